@@ -1,0 +1,91 @@
+//! What the command line and the harness see of an analysis.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::span::Position;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The paper's model: races count, what happens after a failure does not.
+    pub assume_no_exceptions: bool,
+    pub framework: Option<String>,
+    /// Instead of `asyncify.toml` beside the solution.
+    pub config: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Summary {
+    /// In decimal.
+    pub variants: String,
+    /// False if `variants` is only a lower bound.
+    pub exact: bool,
+    /// How many there would be with `assume_no_exceptions`.
+    pub variants_without_exceptions: String,
+    pub converted: Vec<ConvertedCall>,
+    pub blocked: Vec<BlockedCall>,
+    pub stats: Stats,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ConvertedCall {
+    #[serde(flatten)]
+    pub at: Position,
+    pub call: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BlockedCall {
+    #[serde(flatten)]
+    pub at: Position,
+    pub call: String,
+    pub reason: String,
+    pub message: String,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Stats {
+    pub files: usize,
+    pub lines: usize,
+    pub methods: usize,
+    pub calls: usize,
+    pub async_calls: usize,
+    /// Awaits with a step behind them that does not use their result.
+    pub movable_awaits: usize,
+    /// Awaits that are late in the maximal variant.
+    pub moved_awaits: usize,
+    /// Awaits that a race holds back.
+    pub races_repaired: usize,
+    /// How many more steps the maximal variant covers than the source does.
+    pub cover: usize,
+}
+
+/// Where one variant awaits one call.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct AwaitPlacement {
+    /// Where the call's statement starts, with the column of the call.
+    #[serde(flatten)]
+    pub at: Position,
+    pub call: String,
+    /// The first line of every statement that may run between the call and its await.
+    pub covers: Vec<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub struct FileChange {
+    pub path: PathBuf,
+    /// Relative to the folder of the solution, with `/`.
+    pub relative: String,
+    /// As saved.
+    pub before: Vec<u8>,
+    pub after: Vec<u8>,
+}
+
+/// An edit that was taken back because the compiler rejected it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Withdrawn {
+    #[serde(flatten)]
+    pub at: Position,
+    pub call: String,
+}

@@ -1,0 +1,17 @@
+use std::path::{Path, PathBuf};
+
+/// Input that cannot be used. C# that we merely do not understand is not an error.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("{}: {cause}", path.display())]
+    File { path: PathBuf, cause: String },
+    #[error("{0}")]
+    Usage(String),
+}
+
+impl Error {
+    pub(crate) fn file(path: &Path, cause: impl ToString) -> Self {
+        Error::File { path: path.to_owned(), cause: cause.to_string() }
+    }
+}

@@ -1,0 +1,53 @@
+//! Bodies as trees with every name bound and every hidden call spelled out. Later stages never see
+//! a syntax node.
+
+mod model;
+mod walk;
+
+pub(crate) use model::*;
+use rustc_hash::FxHashMap;
+pub(crate) use walk::Node;
+
+use crate::project::{FileId, Solution};
+use crate::symbols::{MethodId, Symbols};
+use crate::syntax::{Layout, Syntax};
+
+/// The whole solution, bound.
+pub(crate) struct Program {
+    pub solution: Solution,
+    pub symbols: Symbols,
+    /// In the order of the source.
+    pub bodies: Vec<Body>,
+    layouts: Vec<Layout>,
+    functions: FxHashMap<MethodId, FunctionId>,
+}
+
+impl Program {
+    pub fn lower(solution: Solution, syntax: Syntax, symbols: Symbols) -> Program {
+        todo!()
+    }
+
+    pub fn body(&self, id: BodyId) -> &Body {
+        &self.bodies[id.0 as usize]
+    }
+
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.body(id.body).functions[id.index as usize]
+    }
+
+    /// The code of a method, if it is in source and has any.
+    pub fn function_of(&self, method: MethodId) -> Option<FunctionId> {
+        self.functions.get(&method).copied()
+    }
+
+    /// In the order of the source.
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + '_ {
+        self.bodies.iter().zip(0..).flat_map(|(body, id)| {
+            (0..body.functions.len() as u32).map(move |index| FunctionId { body: BodyId(id), index })
+        })
+    }
+
+    pub fn layout(&self, file: FileId) -> &Layout {
+        &self.layouts[file.0 as usize]
+    }
+}

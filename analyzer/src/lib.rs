@@ -1,0 +1,25 @@
+//! C# in, placements of awaits and edits out. Starts no process and reads no clock.
+//!
+//! Data goes one way, and each stage knows only those before it:
+//! `project → syntax → symbols → ir → effects → plan → sites → placement → rewrite`.
+//!
+//! This crate is an internal part of the `asyncify` command. Its API is not stable.
+#![allow(dead_code, unused_variables)]
+
+mod analysis;
+mod api;
+mod config;
+mod effects;
+mod error;
+mod ir;
+mod plan;
+mod project;
+mod rewrite;
+mod span;
+mod symbols;
+mod syntax;
+
+pub use analysis::{Analysis, Variant};
+pub use api::*;
+pub use error::Error;
+pub use span::Position;

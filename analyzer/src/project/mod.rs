@@ -1,0 +1,117 @@
+//! What is compiled, and against what. Knows nothing of C# syntax.
+
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+use crate::span::{Position, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct FileId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ProjectId(pub u32);
+
+pub(crate) struct Solution {
+    /// The folder of the path that the user named.
+    pub root: PathBuf,
+    /// The solution, project or lone file.
+    pub entry: PathBuf,
+    /// C# projects, each after those that it references.
+    pub projects: Vec<Project>,
+    /// In a fixed order. A file that two projects compile is here once for each.
+    pub files: Vec<SourceFile>,
+    /// Text that may name C# members but that we do not analyse: VB, F#, Razor, XAML, refused files.
+    pub foreign: Vec<ForeignText>,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) struct Project {
+    pub name: String,
+    /// The `.csproj`, or the lone `.cs` file.
+    pub path: PathBuf,
+    pub assembly_name: String,
+    /// Every project whose types it can see, directly or not.
+    pub references: Vec<ProjectId>,
+    /// The target that is analysed.
+    pub target: Target,
+    /// Its other targets, which must still compile.
+    pub other_targets: Vec<Target>,
+    /// Implicit usings and `<Using>` items, as written after `global using`: `static A.B`, `X = A.B`.
+    pub global_usings: Vec<String>,
+    pub nullable: bool,
+    pub is_executable: bool,
+    pub is_test: bool,
+    /// Others may compile against its public members.
+    pub is_packable: bool,
+}
+
+pub(crate) struct Target {
+    /// `net8.0`, `netstandard2.0`, `net472`.
+    pub framework: String,
+    pub defines: Vec<String>,
+    /// Ten times the C# version: 73, 140.
+    pub language: u16,
+    /// Reference assemblies of the framework and the packages.
+    pub assemblies: Vec<PathBuf>,
+    /// The framework's own assemblies were not found, so the embedded index stands in for them.
+    pub needs_embedded_index: bool,
+}
+
+pub(crate) struct SourceFile {
+    pub project: ProjectId,
+    pub path: PathBuf,
+    /// Relative to the solution's root, with `/`.
+    pub relative: String,
+    /// Decoded, without a byte-order mark. Every span is into this text.
+    pub text: String,
+    /// False for generated files, and for files that several projects compile.
+    pub editable: bool,
+}
+
+pub(crate) struct ForeignText {
+    pub relative: String,
+    pub text: String,
+    /// The C# projects that it can call.
+    pub sees: Vec<ProjectId>,
+}
+
+impl Solution {
+    pub fn load(path: &Path, framework: Option<&str>) -> Result<Solution, Error> {
+        todo!()
+    }
+
+    pub fn file(&self, id: FileId) -> &SourceFile {
+        &self.files[id.0 as usize]
+    }
+
+    pub fn project(&self, id: ProjectId) -> &Project {
+        &self.projects[id.0 as usize]
+    }
+
+    pub fn project_of(&self, file: FileId) -> &Project {
+        self.project(self.file(file).project)
+    }
+
+    pub fn file_ids(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+}
+
+impl SourceFile {
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text[span.range()]
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        todo!()
+    }
+
+    pub fn line(&self, offset: u32) -> u32 {
+        todo!()
+    }
+
+    /// The bytes to save for an edited text, in this file's encoding.
+    pub fn encode(&self, text: &str) -> Vec<u8> {
+        todo!()
+    }
+}

@@ -1,0 +1,3 @@
+//! Turns a plan and a placement into new text. Everything that is not edited is kept.
+
+mod edits;

@@ -1,0 +1,1 @@
+//! Copies, builds, runs, statistics, search and stored results.
