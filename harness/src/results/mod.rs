@@ -1,0 +1,9 @@
+//! What a run of `tune` leaves behind. `docs/tuning.md` describes the format.
+
+mod machine;
+mod model;
+mod store;
+
+pub use machine::Machine;
+pub use model::*;
+pub use store::{RUN_FILE, Store, best_id, default_folder, load, write_atomically};

@@ -1,0 +1,250 @@
+//! The contents of `run.json`. Within a schema version, fields are only ever added.
+
+use std::fmt;
+
+use asyncify_analyzer::{AwaitPlacement, BlockedCall, Position, Withdrawn};
+use serde::{Deserialize, Serialize};
+
+use super::Machine;
+
+pub const SCHEMA: u32 = 1;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Run {
+    pub schema: u32,
+    /// For `best` against the untouched program. `None` until the run has finished.
+    pub verdict: Option<Verdict>,
+    /// The times include waits that `--latency` added.
+    pub what_if: bool,
+    /// How many sound variants there are, in decimal.
+    pub variants: String,
+    pub builds: u32,
+    pub runs: u32,
+    pub original: Original,
+    /// The variant that went to confirmation, whether or not it won.
+    pub best: Option<Best>,
+    /// The file name of the solution, project or lone file.
+    pub target: String,
+    /// A hash of every file that was copied.
+    pub source: String,
+    /// The version of asyncify.
+    pub tool: String,
+    /// RFC 3339, in UTC.
+    pub started: String,
+    pub elapsed_ms: f64,
+    pub machine: Machine,
+    pub settings: Settings,
+    pub strategy: Option<Strategy>,
+    /// Every variant that was tried.
+    pub candidates: Vec<Candidate>,
+    pub confirmation: Option<Confirmation>,
+    pub timelines: Option<Timelines>,
+    pub blocked: Vec<BlockedCall>,
+    pub withdrawn: Vec<Withdrawn>,
+    /// Calls that the workload never reached.
+    pub unmeasured: Vec<Call>,
+    /// Tests that fail or flake on the untouched program, and were left out.
+    pub skipped_tests: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    Faster,
+    Slower,
+    Same,
+    Unclear,
+    NothingToTune,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Verdict::Faster => "faster",
+            Verdict::Slower => "slower",
+            Verdict::Same => "same",
+            Verdict::Unclear => "unclear",
+            Verdict::NothingToTune => "nothing-to-tune",
+        })
+    }
+}
+
+/// All that was decided before the first measurement.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    pub workload: Workload,
+    pub seed: u64,
+    pub budget_ms: Option<u64>,
+    /// The smallest gain that counts, as a fraction.
+    pub threshold: f64,
+    pub exhaustive: bool,
+    /// As given to `--latency`: `http=40ms`.
+    pub latency: Vec<String>,
+    pub skip_failing_tests: bool,
+    pub assume_no_exceptions: bool,
+    pub framework: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Workload {
+    Test {
+        filter: Option<String>,
+    },
+    /// `metric` is the text before the number that stands in for the time, where the command prints one.
+    Run {
+        command: Option<String>,
+        metric: Option<String>,
+    },
+    Bench {
+        filter: Option<String>,
+    },
+}
+
+impl Default for Workload {
+    fn default() -> Self {
+        Workload::Run { command: None, metric: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Strategy {
+    /// Every variant was built and timed.
+    Exhaustive,
+    /// A simulation of a traced run chose what to time.
+    Simulated,
+    /// One group of awaits after another, by measurement alone.
+    Measured,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Original {
+    /// Of the confirmation, or of `samples_ms` where there was none.
+    pub median_ms: f64,
+    /// Taken before the confirmation.
+    pub samples_ms: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Best {
+    pub id: String,
+    pub awaits: Vec<AwaitPlacement>,
+    pub median_ms: f64,
+    /// Its time over the original's: the Hodges-Lehmann estimate from the confirmation.
+    pub ratio: f64,
+    /// The 95% interval of `ratio`.
+    pub interval: [f64; 2],
+    /// With an unclear verdict, about how many more pairs would tell.
+    pub more_pairs: Option<u32>,
+    pub simulated_ms: Option<f64>,
+    pub shares: Vec<Share>,
+    pub patch: String,
+}
+
+/// What one moved await adds to the gain, by simulation. The shares of a variant add up to 1.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Share {
+    #[serde(flatten)]
+    pub call: Call,
+    pub share: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Call {
+    #[serde(flatten)]
+    pub at: Position,
+    pub call: String,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Candidate {
+    pub id: String,
+    /// Only the awaits that are late.
+    pub awaits: Vec<AwaitPlacement>,
+    pub patch: String,
+    pub outcome: Outcome,
+    /// What went wrong, where something did.
+    pub detail: Option<String>,
+    /// From screening. They chose the best variant, so they say nothing of its gain.
+    pub samples_ms: Vec<f64>,
+    /// Its median over that of the original in screening. Never confirmed.
+    pub ratio: Option<f64>,
+    pub simulated_ms: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Outcome {
+    /// The run ended before its turn.
+    #[default]
+    Untimed,
+    Timed,
+    BuildFailed,
+    RunFailed,
+    TestsFailed,
+    OutputDiffers,
+    TimedOut,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Confirmation {
+    /// The id of the variant.
+    pub id: String,
+    /// Fixed before the first pair.
+    pub planned_pairs: u32,
+    pub pairs: Vec<Pair>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Pair {
+    pub original_ms: f64,
+    pub best_ms: f64,
+}
+
+/// One traced run of each.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Timelines {
+    pub original: Timeline,
+    pub best: Timeline,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Timeline {
+    /// From the first probe to the last.
+    pub total_ms: f64,
+    /// By start. Of a long run, only the longest bars are kept.
+    pub bars: Vec<Bar>,
+    pub omitted_bars: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Bar {
+    pub kind: BarKind,
+    /// The name of the method that is called, or the start of the statement.
+    pub label: String,
+    #[serde(flatten)]
+    pub at: Position,
+    /// How many traced calls it is inside of.
+    pub depth: u32,
+    pub start_ms: f64,
+    pub end_ms: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum BarKind {
+    /// From the start of an awaited call until its task is done.
+    Call,
+    /// A statement that an await may move past.
+    Step,
+}
