@@ -1,8 +1,19 @@
 //! Types and members, from source and from metadata. Never looks inside a body.
 
+mod code;
+mod known;
+mod members;
 mod model;
+mod resolve;
+mod signature;
+mod types;
 
+pub(crate) use code::{Code, CodeKind};
+pub(crate) use known::Known;
+pub(crate) use members::Member;
 pub(crate) use model::*;
+pub(crate) use resolve::{Meaning, NameScope, NamespaceId};
+pub(crate) use signature::{read_attributes, read_modifiers};
 
 use crate::project::{ProjectId, Solution};
 use crate::syntax::Syntax;
@@ -39,6 +50,21 @@ impl Symbols {
 
     /// Registers a lambda or a local function, which only the lowering of a body finds.
     pub fn add_method(&self, method: Method) -> MethodId {
+        todo!()
+    }
+
+    /// Takes an id for a method whose signature mentions its own type parameters, or is not known yet.
+    /// `define_method` must follow before anything asks for the method.
+    pub fn reserve_method(&self) -> MethodId {
+        todo!()
+    }
+
+    pub fn define_method(&self, id: MethodId, method: Method) {
+        todo!()
+    }
+
+    /// Whether each of the project's other targets has this library method too. True of a source method.
+    pub fn exists_in_other_targets(&self, project: ProjectId, method: MethodId) -> bool {
         todo!()
     }
 

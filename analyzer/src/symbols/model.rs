@@ -88,6 +88,15 @@ bitflags::bitflags! {
         const IMPLICIT = 1 << 18;
         /// Its text has syntax errors.
         const OPAQUE = 1 << 19;
+        /// A member of an `extension` block, as the static method that implements it. The block's type
+        /// parameters come first. Unless it is `STATIC_EXTENSION`, its first parameter is the receiver.
+        const EXTENSION_BLOCK = 1 << 20;
+        /// A static member of an `extension` block. `Symbols::extended_type` gives its receiver.
+        const STATIC_EXTENSION = 1 << 21;
+        /// A `file` type.
+        const FILE_LOCAL = 1 << 22;
+        /// The field that holds a primary constructor's parameter.
+        const CAPTURED_PARAMETER = 1 << 23;
     }
 }
 
@@ -95,7 +104,8 @@ bitflags::bitflags! {
 pub(crate) struct Attribute {
     /// The last part of the name, without the suffix `Attribute`.
     pub name: Name,
-    /// As written, in source. Empty for libraries.
+    /// As written, in source. For libraries, leading `bool`, `int`, `string` and `Type` arguments,
+    /// as C# would write them.
     pub arguments: Vec<Name>,
 }
 

@@ -1,8 +1,17 @@
 //! Parsing, with `#if` resolved. Only this stage, the reading of declarations and the lowering into
 //! `ir` see tree-sitter nodes.
 
+mod kinds;
+mod node;
+
+pub(crate) use kinds::{Kind, Slot};
+pub(crate) use node::NodeExt;
+
 use crate::project::{FileId, Solution};
 use crate::span::Span;
+
+/// No tree is deeper than this, so code that recurses over one needs only a bounded stack.
+pub(crate) const MAX_TREE_DEPTH: usize = 2_000;
 
 pub(crate) struct Syntax {
     files: Vec<ParsedFile>,
@@ -25,6 +34,9 @@ pub(crate) struct Layout {
     pub conditionals: Vec<Span>,
     /// Every other directive's line: `#region`, `#pragma`, `#nullable`.
     pub directives: Vec<Span>,
+    /// Active text that belongs to no member, as it could not be parsed. It may name anything.
+    /// For a file that is past a limit, this is the whole file.
+    pub unparsed: Vec<Span>,
 }
 
 impl Syntax {
