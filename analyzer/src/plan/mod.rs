@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::config::Config;
 use crate::effects::Effects;
-use crate::ir::{ExprId, FunctionId, Program};
+use crate::ir::{ExprId, FunctionId, Program, StmtId};
+use crate::project::FileId;
 use crate::symbols::{MethodId, Name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,6 +25,9 @@ pub(crate) struct Plan {
     pub awaits: BTreeMap<CallRef, NewAwait>,
     /// Every function that gets `async`, or whose signature changes.
     pub functions: BTreeMap<FunctionId, Change>,
+    /// The `using` and `foreach` statements and using declarations that get an `await`.
+    pub awaited_statements: BTreeSet<(FunctionId, StmtId)>,
+    files: BTreeSet<FileId>,
 }
 
 pub(crate) struct Blocked {
@@ -42,6 +46,8 @@ pub(crate) struct NewAwait {
     /// The name that the call will have.
     pub name: Name,
     pub returns_value_task: bool,
+    /// The edits of the call work only with the await right at it.
+    pub must_stay_in_place: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,5 +61,10 @@ impl Plan {
     /// Converts all that can be, but for the calls in `without`.
     pub fn make(program: &Program, effects: &Effects, config: &Config, without: &BTreeSet<CallRef>) -> Plan {
         Plan::default()
+    }
+
+    /// Every file that conversion edits, in a fixed order.
+    pub fn changed_files(&self) -> impl Iterator<Item = FileId> + '_ {
+        self.files.iter().copied()
     }
 }

@@ -1,0 +1,138 @@
+//! `asyncify.toml`, and the built-in library table, which has the same format.
+
+mod pair;
+mod parse;
+mod pattern;
+mod selection;
+
+use std::path::Path;
+
+pub(crate) use pair::{Condition, PairEntry, Twin};
+use selection::Selection;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use crate::Error;
+use crate::ir::{FunctionId, Program};
+
+const FILE_NAME: &str = "asyncify.toml";
+
+const BUILT_IN: &[&str] = &[include_str!("../../table/pairs.toml")];
+
+/// The user's entries come before the built-in ones, and the first that matches decides.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Config {
+    pub convert: Convert,
+    #[serde(rename = "pair")]
+    pub pairs: Vec<PairEntry>,
+    include: Selection,
+    exclude: Selection,
+    /// The harness reads these three.
+    #[serde(rename = "target")]
+    _targets: IgnoredAny,
+    #[serde(rename = "sweep")]
+    _sweep: IgnoredAny,
+    #[serde(rename = "tune")]
+    _tune: IgnoredAny,
+}
+
+/// Conversions that are made only on request.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Convert {
+    /// `Thread.Sleep` becomes `Task.Delay`.
+    pub thread_sleep: bool,
+    /// A twin is given the cancellation token that is in scope.
+    pub pass_tokens: bool,
+}
+
+impl Config {
+    /// Reads `explicit`, or else `asyncify.toml` in `root` if there is one.
+    pub fn load(root: &Path, explicit: Option<&Path>) -> Result<Config, Error> {
+        let beside = root.join(FILE_NAME);
+        let path = match explicit {
+            Some(path) => path,
+            None if beside.exists() => &beside,
+            None => return Ok(Config::built_in()),
+        };
+        let bytes = std::fs::read(path).map_err(|cause| Error::file(path, cause))?;
+        parse::decode(&bytes).and_then(|text| Config::parse(&text)).map_err(|cause| Error::file(path, cause))
+    }
+
+    /// The built-in table alone.
+    pub fn built_in() -> Config {
+        Config::default().with_table()
+    }
+
+    /// The text of an `asyncify.toml`, on top of the built-in table.
+    pub fn parse(text: &str) -> Result<Config, String> {
+        parse::toml(text).map(Config::with_table)
+    }
+
+    /// Whether the user wants this code left as it is.
+    pub fn is_excluded(&self, program: &Program, function: FunctionId) -> bool {
+        self.exclude.matches_any(program, function) || !self.include.admits(program, function)
+    }
+
+    fn with_table(mut self) -> Config {
+        for text in BUILT_IN {
+            let table = parse::toml(text).expect("the built-in table is valid");
+            self.pairs.extend(table.pairs);
+        }
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn load(bytes: &[u8]) -> Result<Config, Error> {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join(FILE_NAME), bytes).unwrap();
+        Config::load(folder.path(), None)
+    }
+
+    #[test]
+    fn reads_utf8_with_a_mark_and_utf16() {
+        let text = "\u{feff}[convert]\r\nthread-sleep = true\r\n";
+        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [text.as_bytes(), &little, &big] {
+            assert!(load(bytes).unwrap().convert.thread_sleep);
+        }
+    }
+
+    #[test]
+    fn a_misspelt_key_names_the_file_the_line_and_the_right_key() {
+        let error = load(b"\n[convert]\nthread_slep = true").unwrap_err().to_string();
+        assert!(
+            error.ends_with("asyncify.toml: line 3: unknown key `thread_slep`; did you mean `thread-sleep`?"),
+            "{error}"
+        );
+    }
+
+    #[test]
+    fn a_key_like_no_other_gets_the_whole_list() {
+        let error = Config::parse("[exclude]\nxyzzy = []").unwrap_err();
+        assert_eq!(error, "line 2: unknown key `xyzzy`, expected one of `projects`, `paths`, `methods`");
+    }
+
+    #[test]
+    fn the_tables_of_the_harness_are_accepted() {
+        assert!(Config::parse("[[target]]\npath = 'a'\n[sweep]\nx = 1\n[tune]\nbudget = '1m'").is_ok());
+    }
+
+    #[test]
+    fn the_users_pairs_come_first() {
+        let config = Config::parse("[[pair]]\nmethods = 'A.B.Get'\ntwin = false").unwrap();
+        assert!(config.pairs[0].methods.matches("A.B.Get"));
+        assert!(config.pairs.len() > 1);
+    }
+
+    #[test]
+    fn a_named_file_must_exist() {
+        assert!(Config::load(Path::new("."), Some(Path::new("absent.toml"))).is_err());
+    }
+}

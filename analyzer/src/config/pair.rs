@@ -1,0 +1,54 @@
+use serde::Deserialize;
+
+use super::pattern::Patterns;
+
+/// A correction to the rule that the twin of `X` is `XAsync`.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct PairEntry {
+    /// `Namespace.Type.Method`. It also covers what overrides or implements that method.
+    pub methods: Patterns,
+    #[serde(default)]
+    pub twin: Twin,
+    pub requires: Option<Condition>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(from = "WrittenTwin")]
+pub(crate) enum Twin {
+    /// `XAsync`, beside the method.
+    #[default]
+    Usual,
+    None,
+    /// A name beside the method, or `Namespace.Type.Method`. A `*` stands for the method's own name.
+    Named(String),
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected the name of a method, or false")]
+enum WrittenTwin {
+    Exists(bool),
+    Named(String),
+}
+
+impl From<WrittenTwin> for Twin {
+    fn from(written: WrittenTwin) -> Self {
+        match written {
+            WrittenTwin::Exists(true) => Twin::Usual,
+            WrittenTwin::Exists(false) => Twin::None,
+            WrittenTwin::Named(name) => Twin::Named(name),
+        }
+    }
+}
+
+/// The state in which alone a twin does what its pair does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Condition {
+    /// The receiver was created with settings that have `Async = true`.
+    AsyncSettings,
+    /// The query starts at a `DbSet`.
+    DatabaseQuery,
+    /// No timeout is set that binds only blocking calls.
+    NoTimeout,
+}
