@@ -1,9 +1,15 @@
 //! What is compiled, and against what. Knows nothing of C# syntax.
 
+mod encoding;
+mod framework;
+mod installed;
+mod lone;
+mod source;
+
 use std::path::{Path, PathBuf};
 
 use crate::Error;
-use crate::span::{Position, Span};
+pub(crate) use source::SourceFile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FileId(pub u32);
@@ -57,17 +63,6 @@ pub(crate) struct Target {
     pub needs_embedded_index: bool,
 }
 
-pub(crate) struct SourceFile {
-    pub project: ProjectId,
-    pub path: PathBuf,
-    /// Relative to the solution's root, with `/`.
-    pub relative: String,
-    /// Decoded, without a byte-order mark. Every span is into this text.
-    pub text: String,
-    /// False for generated files, and for files that several projects compile.
-    pub editable: bool,
-}
-
 pub(crate) struct ForeignText {
     pub relative: String,
     pub text: String,
@@ -77,7 +72,19 @@ pub(crate) struct ForeignText {
 
 impl Solution {
     pub fn load(path: &Path, framework: Option<&str>) -> Result<Solution, Error> {
-        todo!()
+        lone::load(path)
+    }
+
+    /// A lone `Program.cs` that exists only in memory, compiled against the embedded index.
+    #[cfg(test)]
+    pub fn of_source(text: &str) -> Solution {
+        Solution::of_sources(&[("Program.cs", text)])
+    }
+
+    /// Like `of_source`, for one project of several files, each a name and a text.
+    #[cfg(test)]
+    pub fn of_sources(files: &[(&str, &str)]) -> Solution {
+        lone::in_memory(files)
     }
 
     pub fn file(&self, id: FileId) -> &SourceFile {
@@ -94,24 +101,5 @@ impl Solution {
 
     pub fn file_ids(&self) -> impl Iterator<Item = FileId> + use<> {
         (0..self.files.len() as u32).map(FileId)
-    }
-}
-
-impl SourceFile {
-    pub fn slice(&self, span: Span) -> &str {
-        &self.text[span.range()]
-    }
-
-    pub fn position(&self, offset: u32) -> Position {
-        todo!()
-    }
-
-    pub fn line(&self, offset: u32) -> u32 {
-        todo!()
-    }
-
-    /// The bytes to save for an edited text, in this file's encoding.
-    pub fn encode(&self, text: &str) -> Vec<u8> {
-        todo!()
     }
 }

@@ -1,0 +1,54 @@
+//! The arguments that commands share.
+
+use std::path::PathBuf;
+
+use asyncify_analyzer::{Analysis, Options};
+use clap::{Args, Parser};
+
+use crate::commands::Command;
+use crate::output;
+
+#[derive(Parser)]
+#[command(name = "asyncify", version, about)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+/// What to read, and how.
+#[derive(Args, Clone, Debug)]
+pub struct Input {
+    /// A .sln, .slnx, .slnf or .csproj file, a folder that holds one, or a lone .cs file
+    #[arg(default_value = ".")]
+    pub path: PathBuf,
+    /// Print JSON on stdout
+    #[arg(long)]
+    pub json: bool,
+    /// Count races, but not what happens after a failure
+    #[arg(long)]
+    pub assume_no_exceptions: bool,
+    /// Which target of a multi-targeted project to read [default: the newest]
+    #[arg(long, value_name = "TFM")]
+    pub framework: Option<String>,
+    /// Read this file instead of asyncify.toml beside PATH
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+}
+
+impl Input {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.assume_no_exceptions = self.assume_no_exceptions;
+        options.framework.clone_from(&self.framework);
+        options.config.clone_from(&self.config);
+        options
+    }
+
+    /// Reads the solution and prints its warnings. The analysis lives until the process ends,
+    /// since freeing a large one takes a noticeable time.
+    pub fn load(&self) -> anyhow::Result<&'static Analysis> {
+        let analysis = Analysis::load(&self.path, &self.options())?;
+        analysis.warnings().iter().for_each(output::warn);
+        Ok(Box::leak(Box::new(analysis)))
+    }
+}
