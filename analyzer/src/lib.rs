@@ -22,4 +22,5 @@ mod syntax;
 pub use analysis::{Analysis, Variant};
 pub use api::*;
 pub use error::Error;
+pub use project::{CopyPlan, Layout, ProjectLayout, Style};
 pub use span::Position;

@@ -43,3 +43,8 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     paths.sort();
     paths
 }
+
+/// Folders that a copy finds by itself.
+pub(super) fn machine_folders() -> Vec<PathBuf> {
+    dotnet_root().into_iter().collect()
+}

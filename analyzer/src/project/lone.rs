@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::framework::{self, Framework};
-use super::{Project, ProjectId, Solution, SourceFile, Target, installed, source};
+use super::{Project, ProjectId, Solution, SourceFile, Style, Target, installed, source};
 use crate::Error;
 
 const IMPLICIT_USINGS: [&str; 7] = [
@@ -44,6 +44,8 @@ fn solution(files: Vec<SourceFile>, framework: Framework, assemblies: Vec<PathBu
     let project = Project {
         assembly_name: name.clone(),
         name,
+        style: Style::Lone,
+        packages: Vec::new(),
         path: entry.clone(),
         references: Vec::new(),
         target,
@@ -54,6 +56,19 @@ fn solution(files: Vec<SourceFile>, framework: Framework, assemblies: Vec<PathBu
         is_test: false,
         is_packable: false,
     };
+    let text = format!(
+        "<Project Sdk=\"Microsoft.NET.Sdk\"><PropertyGroup><OutputType>Exe</OutputType><TargetFramework>{}</TargetFramework><ImplicitUsings>enable</ImplicitUsings><Nullable>enable</Nullable></PropertyGroup></Project>\n",
+        framework.moniker()
+    );
+    let inputs = super::layout::BuildInputs { lone_project: Some(text), ..Default::default() };
     let root = entry.parent().unwrap_or(&entry).to_owned();
-    Solution { root, entry, projects: vec![project], files, foreign: Vec::new(), warnings: Vec::new() }
+    Solution {
+        root,
+        entry,
+        projects: vec![project],
+        files,
+        foreign: Vec::new(),
+        warnings: Vec::new(),
+        inputs,
+    }
 }

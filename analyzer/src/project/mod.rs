@@ -1,14 +1,19 @@
 //! What is compiled, and against what. Knows nothing of C# syntax.
 
+mod copy;
 mod encoding;
 mod framework;
 mod installed;
+mod layout;
 mod lone;
+mod paths;
 mod source;
 
 use std::path::{Path, PathBuf};
 
 use crate::Error;
+pub use copy::CopyPlan;
+pub use layout::{Layout, ProjectLayout};
 pub(crate) use source::SourceFile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,13 +34,27 @@ pub(crate) struct Solution {
     /// Text that may name C# members but that we do not analyse: VB, F#, Razor, XAML, refused files.
     pub foreign: Vec<ForeignText>,
     pub warnings: Vec<String>,
+    inputs: layout::BuildInputs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// `<Project Sdk="…">`, built by `dotnet`.
+    Sdk,
+    /// A .NET Framework project that lists its files, built by msbuild or xbuild.
+    Old,
+    /// A `.cs` file with no project.
+    Lone,
 }
 
 pub(crate) struct Project {
     pub name: String,
     /// The `.csproj`, or the lone `.cs` file.
     pub path: PathBuf,
+    pub style: Style,
     pub assembly_name: String,
+    /// The packages that it names itself.
+    pub packages: Vec<String>,
     /// Every project whose types it can see, directly or not.
     pub references: Vec<ProjectId>,
     /// The target that is analysed.
