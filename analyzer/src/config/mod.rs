@@ -1,5 +1,6 @@
 //! `asyncify.toml`, and the built-in library table, which has the same format.
 
+pub(crate) mod effect_rule;
 mod pair;
 mod parse;
 mod pattern;
@@ -26,6 +27,12 @@ pub(crate) struct Config {
     pub convert: Convert,
     #[serde(rename = "pair")]
     pub pairs: Vec<PairEntry>,
+    /// The user's own entries.
+    #[serde(rename = "effect")]
+    pub effects: Vec<std::sync::Arc<effect_rule::EffectRule>>,
+    /// The order of console output is not behaviour.
+    #[serde(rename = "console-is-log")]
+    pub console_is_log: bool,
     include: Selection,
     exclude: Selection,
     /// The harness reads these three.

@@ -14,10 +14,11 @@ enum OneOrMany {
 
 impl From<OneOrMany> for Patterns {
     fn from(written: OneOrMany) -> Self {
-        match written {
-            OneOrMany::One(pattern) => Patterns(vec![pattern]),
-            OneOrMany::Many(patterns) => Patterns(patterns),
-        }
+        let patterns = match written {
+            OneOrMany::One(pattern) => vec![pattern],
+            OneOrMany::Many(patterns) => patterns,
+        };
+        Patterns(patterns.iter().flat_map(|pattern| super::effect_rule::expand_braces(pattern)).collect())
     }
 }
 
