@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::layout::Layout;
-use super::{encoding, installed, paths, source};
+use super::{installed, paths, source};
 use crate::Error;
 
 /// These work out a version from the history, and fail without it.
@@ -115,7 +115,7 @@ impl CopyPlan {
 
 /// A lone file may lie in any folder, so only the neighbours that its strings name come along.
 fn named_beside(lone: &Path) -> Vec<PathBuf> {
-    let text = encoding::decode(source::read_limited(lone).unwrap_or_default()).text;
+    let text = source::read_text(lone).unwrap_or_default();
     let is_named = |path: &PathBuf| {
         let name = paths::file_name(path);
         ["\"", "\"./"]

@@ -3,48 +3,108 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use super::framework::{Family, Framework};
+use super::framework::{self, Family, Framework};
+use super::paths;
+
+const MONO_FOLDERS: [&str; 3] =
+    ["/usr/lib/mono", "/usr/local/lib/mono", "/Library/Frameworks/Mono.framework/Versions/Current/lib/mono"];
 
 /// The folder of the `dotnet` on PATH, or else `DOTNET_ROOT`, if it holds an SDK.
 pub(super) fn dotnet_root() -> Option<PathBuf> {
     let path = env::var_os("PATH").unwrap_or_default();
     let name = format!("dotnet{}", env::consts::EXE_SUFFIX);
-    let on_path = env::split_paths(&path).find_map(|folder| fs::canonicalize(folder.join(&name)).ok());
-    let on_path = on_path.and_then(|dotnet| Some(dotnet.parent()?.to_owned()));
-    on_path
-        .into_iter()
-        .chain(env::var_os("DOTNET_ROOT").map(PathBuf::from))
-        .find(|root| root.join("sdk").is_dir())
+    let mut on_path = env::split_paths(&path).map(|folder| folder.join(&name)).filter(|file| fs::exists(file).unwrap_or(false));
+    let on_path = on_path.find_map(|file| Some(dunce::canonicalize(file).ok()?.parent()?.to_owned()));
+    on_path.into_iter().chain(env::var_os("DOTNET_ROOT").map(PathBuf::from)).find(|root| root.join("sdk").is_dir())
 }
 
-/// The newest framework that the SDK has a reference pack for, and that pack's assemblies.
-pub(super) fn newest_pack() -> Option<(Framework, Vec<PathBuf>)> {
-    let packs = entries(&dotnet_root()?.join("packs/Microsoft.NETCore.App.Ref"));
-    let pack = packs.iter().max_by_key(|pack| version_of(pack))?;
-    let [major, minor, _] = version_of(pack);
-    let framework = Framework { family: Family::Core, version: [major, minor, 0] };
-    let assemblies = assemblies_in(&pack.join("ref").join(framework.moniker()));
-    (!assemblies.is_empty()).then_some((framework, assemblies))
+/// What `dotnet run` would target.
+pub(super) fn newest_framework() -> Framework {
+    let sdks = dotnet_root().map(|root| paths::entries(&root.join("sdk"))).unwrap_or_default();
+    let major = sdks.iter().map(|sdk| version_of(sdk)[0]).max().filter(|major| (6..100).contains(major));
+    major.map_or(framework::NEWEST, |major| Framework { family: Family::Core, version: [major, 0, 0] })
+}
+
+/// The framework's own assemblies. `named` are those that a .NET Framework project asks for.
+pub(super) fn assemblies_of(framework: Framework, named: &[String]) -> Vec<PathBuf> {
+    match (framework.family, framework.version) {
+        (Family::Core, _) => pack("Microsoft.NETCore.App", framework),
+        (Family::Standard, [2, 1, _]) => pack("NETStandard.Library", framework),
+        (Family::Standard, _) => {
+            let versions = nuget_versions("netstandard.library");
+            let mut each = versions.iter().rev().map(|package| dlls_in(&package.join("build/netstandard2.0/ref")));
+            each.find(|assemblies| !assemblies.is_empty()).unwrap_or_default()
+        }
+        (Family::NetFramework, _) => {
+            let Some(folder) = net_framework_folder(framework) else { return Vec::new() };
+            let mut assemblies = dlls_in(&folder);
+            assemblies.retain(|file| is_referenced(file, named));
+            assemblies.extend(dlls_in(&folder.join("Facades")));
+            assemblies
+        }
+    }
+}
+
+/// Whether a .NET Framework project that names these assemblies compiles against `file`.
+pub(super) fn is_referenced(file: &Path, named: &[String]) -> bool {
+    let mut names = named.iter().map(String::as_str).chain(["mscorlib", "System.Core"]);
+    names.any(|name| name.eq_ignore_ascii_case(&paths::stem(file)))
+}
+
+/// The reference pack of a shared framework, such as `Microsoft.AspNetCore.App`.
+pub(super) fn pack(name: &str, framework: Framework) -> Vec<PathBuf> {
+    let name = format!("{name}.Ref");
+    let in_sdk = dotnet_root().map(|root| paths::entries(&root.join("packs").join(&name))).unwrap_or_default();
+    let packs = in_sdk.into_iter().chain(nuget_versions(&name));
+    let folders = packs.map(|pack| (version_of(&pack), pack.join("ref").join(framework.moniker())));
+    folders.filter(|(_, folder)| folder.is_dir()).max().map(|(_, folder)| dlls_in(&folder)).unwrap_or_default()
+}
+
+/// That of the very version, or else of the newest before it, whose members the project surely has.
+fn net_framework_folder(framework: Framework) -> Option<PathBuf> {
+    let windows = env::var_os("ProgramFiles(x86)")
+        .map(|programs| Path::new(&programs).join("Reference Assemblies/Microsoft/Framework/.NETFramework"));
+    let package = nuget_versions(&format!("microsoft.netframework.referenceassemblies.{}", framework.moniker()));
+    let package = package.last().map(|package| package.join("build/.NETFramework"));
+    let homes = MONO_FOLDERS.iter().map(PathBuf::from).chain(package).chain(windows);
+    let mut folders: Vec<_> = homes.flat_map(|home| paths::entries(&home)).collect();
+    folders.retain(|folder| version_of(folder) <= framework.version && folder.join("mscorlib.dll").is_file());
+    // Mono's `4.5` holds its runtime, which has members that .NET Framework lacks. `4.5-api` does not.
+    folders.retain(|folder| paths::file_name(folder).starts_with('v') || paths::file_name(folder).ends_with("-api"));
+    folders.into_iter().max_by_key(|folder| version_of(folder))
+}
+
+/// Folders that a copy finds by itself, and whose files are not the user's to edit.
+pub(super) fn machine_folders() -> Vec<PathBuf> {
+    dotnet_root().into_iter().chain(nuget_packages()).chain(MONO_FOLDERS.map(PathBuf::from)).collect()
+}
+
+/// The user's own `NuGet.Config`.
+pub(super) fn nuget_settings() -> Option<PathBuf> {
+    let folder = env::var_os("APPDATA").map(PathBuf::from).or_else(nuget_home)?;
+    Some(folder.join("NuGet/NuGet.Config"))
+}
+
+fn nuget_home() -> Option<PathBuf> {
+    Some(env::var_os("DOTNET_CLI_HOME").map(PathBuf::from).or_else(env::home_dir)?.join(".nuget"))
+}
+
+fn nuget_packages() -> Option<PathBuf> {
+    let named = env::var_os("NUGET_PACKAGES").filter(|folder| !folder.is_empty());
+    named.map(PathBuf::from).or_else(|| Some(nuget_home()?.join("packages")))
+}
+
+/// The folders of a package's versions, oldest first.
+fn nuget_versions(package: &str) -> Vec<PathBuf> {
+    let mut versions = nuget_packages().map(|all| paths::entries(&all.join(package.to_lowercase()))).unwrap_or_default();
+    versions.sort_by_key(|folder| version_of(folder));
+    versions
 }
 
 fn version_of(folder: &Path) -> [u32; 3] {
-    let name = folder.file_name().unwrap_or_default().to_string_lossy();
-    let mut numbers = name.split(['.', '-']).map(|number| number.parse().unwrap_or(0));
-    std::array::from_fn(|_| numbers.next().unwrap_or(0))
+    framework::version(&paths::file_name(folder))
 }
 
-fn assemblies_in(folder: &Path) -> Vec<PathBuf> {
-    entries(folder).into_iter().filter(|file| file.extension().is_some_and(|end| end == "dll")).collect()
-}
-
-fn entries(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<_> =
-        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-    paths.sort();
-    paths
-}
-
-/// Folders that a copy finds by itself.
-pub(super) fn machine_folders() -> Vec<PathBuf> {
-    dotnet_root().into_iter().collect()
+fn dlls_in(folder: &Path) -> Vec<PathBuf> {
+    paths::entries(folder).into_iter().filter(|file| paths::extension(file) == "dll").collect()
 }

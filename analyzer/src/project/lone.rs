@@ -1,74 +1,60 @@
-//! A `.cs` file with no project, as `dotnet run` reads it.
+//! A `.cs` file with no project, as `dotnet run` reads it: through a project made from its `#:` lines.
 
-use std::path::{Path, PathBuf};
+use std::fmt::Write;
+use std::path::Path;
 
-use super::framework::{self, Framework};
-use super::{Project, ProjectId, Solution, SourceFile, Style, Target, installed, source};
+use super::survey::Survey;
+use super::xml::{self, Element, escape_for_msbuild};
+use super::{Style, installed, paths, source};
 use crate::Error;
 
-const IMPLICIT_USINGS: [&str; 7] = [
-    "System",
-    "System.Collections.Generic",
-    "System.IO",
-    "System.Linq",
-    "System.Net.Http",
-    "System.Threading",
-    "System.Threading.Tasks",
-];
-
-pub(super) fn load(path: &Path) -> Result<Solution, Error> {
-    let bytes = source::read_limited(path).map_err(|cause| Error::file(path, cause))?;
-    let path = std::path::absolute(path).map_err(|cause| Error::file(path, cause))?;
-    let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let (framework, assemblies) = installed::newest_pack().unwrap_or((framework::NEWEST, Vec::new()));
-    Ok(solution(vec![SourceFile::new(ProjectId(0), path, name, bytes)], framework, assemblies))
+/// Adds the file's project to the survey, and returns that project's text.
+pub(super) fn survey(file: &Path, survey: &mut Survey) -> Result<String, Error> {
+    let text = project_text(file, &source::read_text(file)?);
+    let document = Element::parse(&text).map_err(|_| Error::file(file, "a `#:` line is malformed"))?;
+    // Not the name that a copy uses, which a real project beside the file may have.
+    let path = file.with_added_extension("csproj");
+    survey.disk.pretend(&path, document);
+    let mut project = survey.read(&path)?;
+    (project.style, project.lone_file) = (Style::Lone, Some(file.to_owned()));
+    let references = project.references().cloned().collect();
+    survey.projects.push(project);
+    survey.extend(references)?;
+    Ok(text)
 }
 
-#[cfg(test)]
-pub(super) fn in_memory(files: &[(&str, &str)]) -> Solution {
-    let file =
-        |&(name, text): &(&str, &str)| SourceFile::new(ProjectId(0), name.into(), name.into(), text.into());
-    solution(files.iter().map(file).collect(), framework::NEWEST, Vec::new())
-}
-
-fn solution(files: Vec<SourceFile>, framework: Framework, assemblies: Vec<PathBuf>) -> Solution {
-    let entry = files[0].path.clone();
-    let name = entry.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let target = Target {
-        framework: framework.moniker(),
-        defines: [vec!["TRACE".into(), "RELEASE".into()], framework.defines()].concat(),
-        language: framework.default_language(),
-        needs_embedded_index: assemblies.is_empty(),
-        assemblies,
-    };
-    let project = Project {
-        assembly_name: name.clone(),
-        name,
-        style: Style::Lone,
-        packages: Vec::new(),
-        path: entry.clone(),
-        references: Vec::new(),
-        target,
-        other_targets: Vec::new(),
-        global_usings: IMPLICIT_USINGS.map(String::from).into(),
-        nullable: true,
-        is_executable: true,
-        is_test: false,
-        is_packable: false,
-    };
-    let text = format!(
-        "<Project Sdk=\"Microsoft.NET.Sdk\"><PropertyGroup><OutputType>Exe</OutputType><TargetFramework>{}</TargetFramework><ImplicitUsings>enable</ImplicitUsings><Nullable>enable</Nullable></PropertyGroup></Project>\n",
-        framework.moniker()
-    );
-    let inputs = super::layout::BuildInputs { lone_project: Some(text), ..Default::default() };
-    let root = entry.parent().unwrap_or(&entry).to_owned();
-    Solution {
-        root,
-        entry,
-        projects: vec![project],
-        files,
-        foreign: Vec::new(),
-        warnings: Vec::new(),
-        inputs,
+fn project_text(file: &Path, source: &str) -> String {
+    let (mut sdks, mut properties, mut items) = (Vec::new(), String::new(), String::new());
+    let directives = source::header(source).split(['\n', '\r']).filter_map(|line| line.trim().strip_prefix("#:"));
+    for (kind, value) in directives.filter_map(|directive| directive.trim().split_once(char::is_whitespace)) {
+        let value = xml::escape(value.trim());
+        let pair = |sign| value.split_once(sign).map(|(name, value): (&str, &str)| (name.trim(), value.trim()));
+        let _ = match (kind, pair('='), pair('@')) {
+            ("sdk", ..) => Ok(sdks.push(value.replace('@', "/"))),
+            ("property", Some((name, value)), _) => writeln!(properties, "    <{name}>{value}</{name}>"),
+            ("package", _, Some((name, version))) => {
+                writeln!(items, "    <PackageReference Include=\"{name}\" Version=\"{version}\" />")
+            }
+            ("package", ..) => writeln!(items, "    <PackageReference Include=\"{value}\" />"),
+            ("project", ..) => writeln!(items, "    <ProjectReference Include=\"{}\" />", project_in(file, &value)),
+            ("include", ..) => writeln!(items, "    <Compile Include=\"{value}\" />"),
+            _ => Ok(()),
+        };
     }
+    format!(
+        include_str!("lone.csproj.in"),
+        sdks = if sdks.is_empty() { "Microsoft.NET.Sdk".to_owned() } else { sdks.join(";") },
+        framework = installed::newest_framework().moniker(),
+        name = escape_for_msbuild(&paths::stem(file)),
+        file = escape_for_msbuild(&paths::file_name(file)),
+        properties = properties,
+        items = items,
+    )
+}
+
+/// `#:project` may name the project's folder.
+fn project_in(file: &Path, written: &str) -> String {
+    let inside = paths::entries(&paths::locate(paths::folder_of(file), written));
+    let project = inside.iter().find(|inner| paths::extension(inner).ends_with("proj"));
+    project.map_or(written.to_owned(), |project| format!("{written}/{}", escape_for_msbuild(&paths::file_name(project))))
 }

@@ -1,20 +1,36 @@
 //! What is compiled, and against what. Knows nothing of C# syntax.
 
+mod assets;
+mod cache;
 mod copy;
 mod encoding;
+mod entry;
+mod evaluate;
+mod files;
 mod framework;
+mod graph;
+#[cfg(test)]
+mod in_memory;
 mod installed;
 mod layout;
+mod load;
 mod lone;
+mod msbuild;
 mod paths;
+mod resolve;
+mod roles;
 mod source;
+mod survey;
+mod xml;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use crate::Error;
 pub use copy::CopyPlan;
 pub use layout::{Layout, ProjectLayout};
+pub use entry::find_entry;
+pub use msbuild::{Answer, Compilation, MsBuild, Question};
 pub(crate) use source::SourceFile;
+pub use xml::escape_for_msbuild;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FileId(pub u32);
@@ -90,22 +106,6 @@ pub(crate) struct ForeignText {
 }
 
 impl Solution {
-    pub fn load(path: &Path, framework: Option<&str>) -> Result<Solution, Error> {
-        lone::load(path)
-    }
-
-    /// A lone `Program.cs` that exists only in memory, compiled against the embedded index.
-    #[cfg(test)]
-    pub fn of_source(text: &str) -> Solution {
-        Solution::of_sources(&[("Program.cs", text)])
-    }
-
-    /// Like `of_source`, for one project of several files, each a name and a text.
-    #[cfg(test)]
-    pub fn of_sources(files: &[(&str, &str)]) -> Solution {
-        lone::in_memory(files)
-    }
-
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id.0 as usize]
     }

@@ -34,21 +34,23 @@ pub(super) fn join(folder: &Path, written: &str) -> PathBuf {
     joined
 }
 
-/// The path as it is spelt on disk, for projects written where case does not matter.
-pub(super) fn on_disk(path: &Path) -> Option<PathBuf> {
-    if path.exists() {
-        return Some(path.to_owned());
-    }
-    let mut found = PathBuf::new();
-    for part in path.components() {
-        let mut next = found.join(part);
-        if !next.exists() {
-            let name = file_name(&next).to_lowercase();
-            next = entries(&found).into_iter().find(|entry| file_name(entry).to_lowercase() == name)?;
-        }
-        found = next;
-    }
-    Some(found)
+/// Joins, and corrects the letter case.
+pub(super) fn locate(folder: &Path, written: &str) -> PathBuf {
+    as_on_disk(&join(folder, written))
+}
+
+/// The path as it is spelt on disk, for projects written where case does not matter. Unchanged if there is none.
+pub(super) fn as_on_disk(path: &Path) -> PathBuf {
+    let respelt = || {
+        let (folder, name) = (path.parent().filter(|_| path.components().count() < 100)?, file_name(path).to_lowercase());
+        entries(&as_on_disk(folder)).into_iter().find(|entry| file_name(entry).to_lowercase() == name)
+    };
+    if path.exists() { None } else { respelt() }.unwrap_or_else(|| path.to_owned())
+}
+
+/// The nearest file of this name in `start` or above.
+pub(super) fn find_above(start: &Path, name: &str) -> Option<PathBuf> {
+    start.ancestors().map(|folder| folder.join(name)).find(|file| file.is_file())
 }
 
 /// With `/`, and with `..` for a path outside `root`.

@@ -6,6 +6,7 @@ use std::{fs, io};
 
 use super::ProjectId;
 use super::encoding::{self, Encoding};
+use crate::Error;
 use crate::span::{Position, Span};
 
 /// The largest file that is read as C# or as a project, in bytes.
@@ -84,6 +85,10 @@ fn line_starts(text: &str) -> Vec<u32> {
     std::iter::once(0).chain(ends.map(|(at, c)| (at + c.len_utf8()) as u32)).collect()
 }
 
+pub(super) fn read_text(path: &Path) -> Result<String, Error> {
+    Ok(encoding::decode(read_limited(path).map_err(|cause| Error::file(path, cause))?).text)
+}
+
 /// Reads a regular file of at most `SIZE_LIMIT` bytes. A pipe or a device would never end.
 pub(super) fn read_limited(path: &Path) -> io::Result<Vec<u8>> {
     let metadata = fs::metadata(path)?;
@@ -106,7 +111,7 @@ fn is_generated(relative: &str, text: &str) -> bool {
 }
 
 /// The comments and directives before the first token.
-fn header(text: &str) -> &str {
+pub(super) fn header(text: &str) -> &str {
     let mut rest = text.trim_start();
     loop {
         let after = match rest.as_bytes() {

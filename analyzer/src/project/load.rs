@@ -1,0 +1,193 @@
+//! From a path to a `Solution`: find the projects, settle what each compiles, and read it.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::cache::Oracle;
+use super::files::Wanted;
+use super::framework::{self, Family, Framework};
+use super::graph::Graph;
+use super::layout::BuildInputs;
+use super::msbuild::Compilation;
+use super::resolve::{self, Resolver};
+use super::survey::{Survey, Surveyed};
+use super::{Project, ProjectId, Solution, Target, entry, lone, paths, roles};
+use crate::{Error, Options};
+
+struct Loader {
+    survey: Survey,
+    /// For each project of the survey, what each of its targets compiles.
+    compilations: Vec<Vec<Compilation>>,
+    graph: Graph,
+    /// For each project of the survey, its id if it is C#.
+    ids: Vec<Option<ProjectId>>,
+}
+
+impl Solution {
+    pub fn load(path: &Path, options: &Options) -> Result<Solution, Error> {
+        let entry = entry::find_entry(path)?;
+        let root = paths::folder_of(&entry).to_owned();
+        let listed = entry::list(&entry)?;
+        let mut survey = Survey { solution: listed.solution, ..Survey::default() };
+        let is_lone = paths::extension(&entry) == "cs";
+        let lone_project = is_lone.then(|| lone::survey(&entry, &mut survey)).transpose()?;
+        survey.extend(listed.projects.clone())?;
+        if !survey.projects.iter().any(Surveyed::is_csharp) {
+            return Err(match survey.missing.first() {
+                Some(missing) => Error::file(missing, format!("listed in {}, but not found", paths::file_name(&entry))),
+                None => Error::file(&entry, "lists no C# project"),
+            });
+        }
+
+        let oracle = Oracle::new(options.msbuild.as_deref(), &root);
+        let mut resolver = Resolver { oracle, root: &root, warnings: Vec::new() };
+        let compilations = resolver.resolve(&mut survey, &entry)?;
+        let mut warnings = resolver.warnings;
+        warnings.extend(survey.missing.iter().map(|file| format!("{}: project not found", paths::relative(&root, file))));
+
+        let graph = Graph::new(&survey, &compilations, options.framework.as_deref())?;
+        let mut loader = Loader { ids: vec![None; compilations.len()], survey, compilations, graph };
+        let projects = loader.projects();
+        warnings.extend(projects.iter().filter_map(|project| missing_framework(project, &root)));
+        let mut wanted = loader.wanted_files();
+        wanted.foreign.extend(loader.neighbours_files(listed.neighbours));
+        let inputs = loader.build_inputs(listed.projects, lone_project);
+        let mut solution = Solution { root, entry, projects, files: Vec::new(), foreign: Vec::new(), warnings, inputs };
+        solution.read_files(wanted)?;
+        let mut seen = FxHashSet::default();
+        solution.warnings.retain(|warning| seen.insert(warning.clone()));
+        Ok(solution)
+    }
+}
+
+impl Loader {
+    fn projects(&mut self) -> Vec<Project> {
+        let order: Vec<_> = self.graph.order.iter().copied().filter(|&index| self.survey.projects[index].is_csharp()).collect();
+        order.iter().zip(0..).for_each(|(&index, id)| self.ids[index] = Some(ProjectId(id)));
+        let mut projects: Vec<_> = order.iter().map(|&index| self.project(index)).collect();
+        let packing: Vec<_> = order.iter().map(|&index| self.survey.projects[index].packing).collect();
+        roles::mark_packable(&mut projects, &packing);
+        projects
+    }
+
+    fn project(&mut self, index: usize) -> Project {
+        let mut other_targets: Vec<_> = self.compilations[index].iter_mut().map(take_target).collect();
+        let target = other_targets.remove(self.graph.chosen[index]);
+        let (surveyed, compilation) = (&self.survey.projects[index], self.chosen(index));
+        let as_written = &surveyed.targets[0];
+        let is_test = roles::is_test(compilation, &as_written.named_assemblies, &as_written.compilation.assemblies);
+        let name = paths::stem(surveyed.named_path()).into_owned();
+        Project {
+            assembly_name: if compilation.assembly_name.is_empty() { &name } else { &compilation.assembly_name }.clone(),
+            name,
+            path: surveyed.named_path().to_owned(),
+            style: surveyed.style,
+            packages: compilation.packages.clone(),
+            references: self.ids_of(&self.graph.reaches[index]),
+            target,
+            other_targets,
+            global_usings: compilation.usings.clone(),
+            nullable: compilation.nullable,
+            is_executable: compilation.is_program && !is_test,
+            is_test,
+            is_packable: false,
+        }
+    }
+
+    fn wanted_files(&self) -> Wanted {
+        let mut wanted = Wanted::default();
+        for &index in &self.graph.order {
+            let mut seen = FxHashSet::default();
+            if let Some(id) = self.ids[index] {
+                let mut sources: Vec<_> = self.chosen(index).sources.iter().filter(|file| seen.insert(file.as_os_str())).collect();
+                sources.sort_by_key(|file| file.as_os_str());
+                wanted.sources.extend(sources.into_iter().map(|file| (file.clone(), id)));
+            }
+            // What only another target compiles must go on compiling too.
+            let others = self.compilations[index].iter().flat_map(|compilation| &compilation.sources);
+            let others = others.chain(&self.survey.projects[index].markup).filter(|file| seen.insert(file.as_os_str()));
+            let sees = self.seen_from([index]);
+            wanted.foreign.extend(others.filter(|_| !sees.is_empty()).map(|file| (file.clone(), sees.clone())));
+        }
+        wanted
+    }
+
+    /// A neighbour that cannot be read is not ours to complain of.
+    fn neighbours_files(&self, mut neighbours: Vec<PathBuf>) -> Vec<(PathBuf, Vec<ProjectId>)> {
+        neighbours.sort();
+        neighbours.dedup();
+        neighbours.retain(|path| self.survey.index_of(path).is_none());
+        let neighbours: Vec<_> = neighbours.par_iter().filter_map(|path| self.survey.read(path).ok()).collect();
+        let mut files = Vec::new();
+        for neighbour in &neighbours {
+            let (mut reached, mut pending) = (BTreeSet::new(), vec![neighbour]);
+            while let Some(next) = pending.pop() {
+                let new = next.references().filter(|path| reached.insert(*path));
+                pending.extend(new.filter_map(|path| neighbours.iter().find(|other| other.path == *path)));
+            }
+            let sees = self.seen_from(reached.into_iter().filter_map(|path| self.survey.index_of(path)));
+            if !sees.is_empty() {
+                let sources = neighbour.targets.iter().flat_map(|target| &target.compilation.sources);
+                let mut seen = FxHashSet::default();
+                let sources = sources.chain(&neighbour.markup).filter(|file| seen.insert(file.as_os_str()));
+                files.extend(sources.map(|file| (file.clone(), sees.clone())));
+            }
+        }
+        files
+    }
+
+    fn build_inputs(&self, listed: Vec<PathBuf>, lone_project: Option<String>) -> BuildInputs {
+        let mut tools = Survey { solution: self.survey.solution.clone(), ..Survey::default() };
+        let targets = self.survey.projects.iter().flat_map(|project| &project.targets);
+        // If one cannot be read, building the copy will say so.
+        let _ = tools.extend(targets.flat_map(|target| target.tools.clone()).collect());
+        let all = || self.survey.projects.iter().chain(&tools.projects);
+        let referenced = all().flat_map(Surveyed::references).cloned();
+        let mut projects: Vec<_> = all().map(|project| project.path.clone()).chain(listed).chain(referenced).collect();
+        projects.sort();
+        projects.dedup();
+        projects.retain(|path| paths::extension(path).ends_with("proj") && path.is_file());
+        let files = all().flat_map(|project| &project.inputs).chain(&self.survey.solution).cloned().collect();
+        BuildInputs { projects, files, lone_project }
+    }
+
+    fn chosen(&self, index: usize) -> &Compilation {
+        &self.compilations[index][self.graph.chosen[index]]
+    }
+
+    /// These projects and all that they reference.
+    fn seen_from(&self, projects: impl IntoIterator<Item = usize>) -> Vec<ProjectId> {
+        let all = projects.into_iter().flat_map(|index| self.graph.reaches[index].iter().copied().chain([index]));
+        self.ids_of(&all.collect::<Vec<_>>())
+    }
+
+    fn ids_of(&self, projects: &[usize]) -> Vec<ProjectId> {
+        projects.iter().filter_map(|&index| self.ids[index]).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+}
+
+fn take_target(compilation: &mut Compilation) -> Target {
+    let framework = Framework::parse(&compilation.framework).unwrap_or(framework::NEWEST);
+    Target {
+        framework: compilation.framework.clone(),
+        defines: std::mem::take(&mut compilation.defines),
+        language: framework.language(&compilation.language),
+        needs_embedded_index: !resolve::has_core_library(&compilation.assemblies),
+        assemblies: std::mem::take(&mut compilation.assemblies),
+    }
+}
+
+/// The embedded index has twins that the older families lack.
+fn missing_framework(project: &Project, root: &Path) -> Option<String> {
+    let is_older = |target: &&Target| Framework::parse(&target.framework).is_some_and(|parsed| parsed.family != Family::Core);
+    let target = project.other_targets.iter().chain([&project.target]).filter(is_older).find(|target| target.needs_embedded_index)?;
+    Some(format!(
+        "{}: the reference assemblies of {} are not installed, so those of {} stand in, and an edit may use a method that it lacks",
+        paths::relative(root, &project.path),
+        target.framework,
+        framework::NEWEST.moniker(),
+    ))
+}
