@@ -1,8 +1,10 @@
 //! The arguments that commands share.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use asyncify_analyzer::{Analysis, Options};
+use asyncify_harness::DotnetMsBuild;
 use clap::{Args, Parser};
 
 use crate::commands::Command;
@@ -37,11 +39,12 @@ pub struct Input {
 
 impl Input {
     pub fn options(&self) -> Options {
-        let mut options = Options::default();
-        options.assume_no_exceptions = self.assume_no_exceptions;
-        options.framework.clone_from(&self.framework);
-        options.config.clone_from(&self.config);
-        options
+        Options {
+            assume_no_exceptions: self.assume_no_exceptions,
+            framework: self.framework.clone(),
+            config: self.config.clone(),
+            msbuild: Some(Arc::new(DotnetMsBuild::in_user_cache())),
+        }
     }
 
     /// Reads the solution and prints its warnings. The analysis lives until the process ends,

@@ -20,6 +20,10 @@ pub fn warn(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "warning: {message}");
 }
 
+pub fn note(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
 /// `1 call`, `2 calls`.
 pub fn counted(count: impl ToString, noun: &str) -> String {
     let count = count.to_string();

@@ -13,6 +13,8 @@ pub struct Options {
     pub framework: Option<String>,
     /// Instead of `asyncify.toml` beside the solution.
     pub config: Option<PathBuf>,
+    /// Without it, projects are read by our own rules and nothing is restored.
+    pub msbuild: Option<std::sync::Arc<dyn crate::MsBuild>>,
 }
 
 #[derive(Clone, Debug, Serialize)]

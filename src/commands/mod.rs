@@ -1,6 +1,9 @@
 //! A file for each command, with its `Args` and its `run`.
 
 mod analyze;
+mod apply;
+mod choice;
+mod diff;
 mod list;
 
 use clap::Subcommand;
@@ -11,6 +14,8 @@ use crate::exit::Status;
 pub enum Command {
     Analyze(analyze::Args),
     List(list::Args),
+    Diff(diff::Args),
+    Apply(apply::Args),
 }
 
 impl Command {
@@ -18,6 +23,8 @@ impl Command {
         match self {
             Command::Analyze(args) => analyze::run(args),
             Command::List(args) => list::run(args),
+            Command::Diff(args) => diff::run(args),
+            Command::Apply(args) => apply::run(args),
         }
     }
 }

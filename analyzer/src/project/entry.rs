@@ -9,7 +9,7 @@ use crate::Error;
 const SOLUTIONS: [&str; 2] = ["sln", "slnx"];
 
 /// The solution, project or lone file that `path` stands for, as an absolute path.
-pub fn find_entry(path: &Path) -> Result<PathBuf, Error> {
+pub(super) fn find_entry(path: &Path) -> Result<PathBuf, Error> {
     let real = dunce::canonicalize(path).map_err(|cause| Error::file(path, cause))?;
     if !real.is_dir() {
         return match &*paths::extension(&real) {

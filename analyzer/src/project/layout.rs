@@ -1,6 +1,6 @@
 //! What the harness sees of a solution: enough to copy, build and run it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Project, Solution, Style};
 use crate::Analysis;
@@ -51,6 +51,11 @@ pub(crate) struct BuildInputs {
 }
 
 impl Analysis {
+    /// The folder of the solution, project or lone file.
+    pub fn root(&self) -> &Path {
+        &self.solution().root
+    }
+
     pub fn layout(&self) -> Layout {
         self.solution().layout()
     }

@@ -27,7 +27,6 @@ use std::path::PathBuf;
 
 pub use copy::CopyPlan;
 pub use layout::{Layout, ProjectLayout};
-pub use entry::find_entry;
 pub use msbuild::{Answer, Compilation, MsBuild, Question};
 pub(crate) use source::SourceFile;
 pub use xml::escape_for_msbuild;
