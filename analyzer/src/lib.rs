@@ -24,5 +24,7 @@ pub use analysis::{Analysis, Variant};
 pub use api::*;
 pub use error::Error;
 pub use patch::{Patch, write_in_place};
-pub use project::{Answer, Compilation, CopyPlan, Layout, MsBuild, ProjectLayout, Question, Style, escape_for_msbuild};
+pub use project::{
+    Answer, Compilation, CopyPlan, Layout, MsBuild, ProjectLayout, Question, Style, escape_for_msbuild,
+};
 pub use span::Position;

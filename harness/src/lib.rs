@@ -8,3 +8,7 @@ mod error;
 pub mod results;
 
 pub use error::Error;
+
+#[path = "toolchain/msbuild/mod.rs"]
+mod msbuild;
+pub use msbuild::DotnetMsBuild;

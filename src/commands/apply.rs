@@ -37,10 +37,18 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     output::print(|out| {
         let files = chosen.files();
         if args.input.json {
-            return output::json_line(out, &json!({"schema": 1, "id": chosen.id, "files": files, "copy": copy}));
+            return output::json_line(
+                out,
+                &json!({"schema": 1, "id": chosen.id, "files": files, "copy": copy}),
+            );
         }
         if !files.is_empty() {
-            writeln!(out, "Changed {}{}:", counted(files.len(), "file"), if copy.is_some() { " in the copy" } else { "" })?;
+            writeln!(
+                out,
+                "Changed {}{}:",
+                counted(files.len(), "file"),
+                if copy.is_some() { " in the copy" } else { "" }
+            )?;
             files.iter().try_for_each(|file| writeln!(out, "  {file}"))?;
         }
         copy.iter().try_for_each(|entry| writeln!(out, "The copy is {entry}"))
@@ -59,7 +67,8 @@ fn write_copy(layout: &Layout, changes: &[FileChange], folder: &Path) -> anyhow:
     let plan = layout.copy_plan()?;
     fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
     if let Err(error) = fill(&plan, changes, folder) {
-        let _ = fs::remove_dir_all(folder).and_then(|()| if existed { fs::create_dir(folder) } else { Ok(()) });
+        let _ =
+            fs::remove_dir_all(folder).and_then(|()| if existed { fs::create_dir(folder) } else { Ok(()) });
         return Err(error);
     }
     warn_if_compiled(layout, folder);
@@ -69,7 +78,9 @@ fn write_copy(layout: &Layout, changes: &[FileChange], folder: &Path) -> anyhow:
 fn fill(plan: &CopyPlan, changes: &[FileChange], folder: &Path) -> anyhow::Result<()> {
     plan.write_to(folder)?;
     let in_copy = changes.iter().map(|change| {
-        let path = plan.place(folder, &change.path).with_context(|| format!("{}: is on another drive", change.relative))?;
+        let path = plan
+            .place(folder, &change.path)
+            .with_context(|| format!("{}: is on another drive", change.relative))?;
         Ok(FileChange { path, ..change.clone() })
     });
     Ok(write_in_place(&in_copy.collect::<anyhow::Result<Vec<_>>>()?)?)
@@ -79,7 +90,10 @@ fn warn_if_compiled(layout: &Layout, folder: &Path) {
     let Ok(folder) = fs::canonicalize(folder) else { return };
     for project in layout.projects.iter().filter(|project| project.style == Style::Sdk) {
         if fs::canonicalize(project.path.with_file_name("")).is_ok_and(|inside| folder.starts_with(inside)) {
-            output::warn(format_args!("the copy is inside {}, which may now compile it too. Move it elsewhere", project.name));
+            output::warn(format_args!(
+                "the copy is inside {}, which may now compile it too. Move it elsewhere",
+                project.name
+            ));
         }
     }
 }

@@ -27,7 +27,9 @@ impl Choice {
     /// Says so on stderr if there is nothing to change.
     pub fn resolve(&self, analysis: &Analysis) -> anyhow::Result<Chosen> {
         let name = match &*self.variant {
-            "best" => results::best_id(&self.results.clone().unwrap_or_else(|| results::default_folder(analysis.root())))?,
+            "best" => results::best_id(
+                &self.results.clone().unwrap_or_else(|| results::default_folder(analysis.root())),
+            )?,
             name => Some(name.to_owned()),
         };
         let Some(name) = name else {

@@ -34,7 +34,8 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     // Git silently skips the files that lie outside the folder that it is run in.
     let applies_here = std::env::current_dir().is_ok_and(|here| {
         let is_in_repository = patch.base().join(".git").exists() && here.starts_with(patch.base());
-        (here == patch.base() || is_in_repository) && chosen.changes.iter().all(|change| change.path.starts_with(&here))
+        (here == patch.base() || is_in_repository)
+            && chosen.changes.iter().all(|change| change.path.starts_with(&here))
     });
     if !applies_here && !chosen.changes.is_empty() {
         output::note(format_args!("Run `git apply` in {base}."));

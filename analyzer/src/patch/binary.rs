@@ -6,14 +6,22 @@ use std::path::Path;
 use sha1::Sha1;
 use sha2::{Digest, Sha256};
 
-const DIGITS: &[u8; 85] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~";
+const DIGITS: &[u8; 85] =
+    b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~";
 /// A line starts with the letter for how many bytes it holds.
 const LENGTHS: &[u8; 52] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
 pub(super) fn patch(before: &[u8], after: &[u8], repository: &Path) -> String {
     let settings = fs::read_to_string(repository.join(".git/config")).unwrap_or_default();
-    let name = if settings.contains("objectformat = sha256") { blob_name::<Sha256> } else { blob_name::<Sha1> };
-    format!("index {}..{}\nGIT binary patch\n{}{}", name(before), name(after), literal(after), literal(before))
+    let name =
+        if settings.contains("objectformat = sha256") { blob_name::<Sha256> } else { blob_name::<Sha1> };
+    format!(
+        "index {}..{}\nGIT binary patch\n{}{}",
+        name(before),
+        name(after),
+        literal(after),
+        literal(before)
+    )
 }
 
 fn blob_name<Hash: Digest>(content: &[u8]) -> String {
@@ -26,8 +34,11 @@ fn literal(content: &[u8]) -> String {
     for line in miniz_oxide::deflate::compress_to_vec_zlib(content, 6).chunks(LENGTHS.len()) {
         text.push(LENGTHS[line.len() - 1].into());
         for group in line.chunks(4) {
-            let value = u32::from_be_bytes(std::array::from_fn(|index| group.get(index).copied().unwrap_or(0)));
-            text.extend((0..5).rev().map(|place| char::from(DIGITS[(value / 85u32.pow(place) % 85) as usize])));
+            let value =
+                u32::from_be_bytes(std::array::from_fn(|index| group.get(index).copied().unwrap_or(0)));
+            text.extend(
+                (0..5).rev().map(|place| char::from(DIGITS[(value / 85u32.pow(place) % 85) as usize])),
+            );
         }
         text.push('\n');
     }

@@ -37,7 +37,8 @@ impl<'a> Patch<'a> {
 
     /// For JSON: whatever is not UTF-8 becomes a binary patch.
     pub fn to_text(&self) -> String {
-        String::from_utf8_lossy(&self.write(|bytes| !bytes.contains(&0) && str::from_utf8(bytes).is_ok())).into_owned()
+        String::from_utf8_lossy(&self.write(|bytes| !bytes.contains(&0) && str::from_utf8(bytes).is_ok()))
+            .into_owned()
     }
 
     fn write(&self, is_text: fn(&[u8]) -> bool) -> Vec<u8> {

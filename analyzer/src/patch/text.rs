@@ -6,7 +6,8 @@ const CONTEXT_LINES: usize = 3;
 
 pub(super) fn write_hunks(before: &[u8], after: &[u8], patch: &mut Vec<u8>) {
     // To git, only a line feed ends a line.
-    let [old, new] = [before, after].map(|bytes| bytes.split_inclusive(|&byte| byte == b'\n').collect::<Vec<_>>());
+    let [old, new] =
+        [before, after].map(|bytes| bytes.split_inclusive(|&byte| byte == b'\n').collect::<Vec<_>>());
     let operations = similar::capture_diff_slices(Algorithm::Patience, &old, &new);
     for hunk in similar::group_diff_ops(operations, CONTEXT_LINES) {
         let (removed, added) = (extent(&hunk, DiffOp::old_range), extent(&hunk, DiffOp::new_range));

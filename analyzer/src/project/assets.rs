@@ -19,7 +19,8 @@ pub(super) fn are_fresh(projects: &[&Surveyed]) -> bool {
     projects.iter().all(|project| {
         let assets = file_of(&project.path);
         let Some(record) = read(&assets.with_file_name("project.nuget.cache")) else { return false };
-        let mut packages = record["expectedPackageFiles"].as_array().into_iter().flatten().filter_map(Value::as_str);
+        let mut packages =
+            record["expectedPackageFiles"].as_array().into_iter().flatten().filter_map(Value::as_str);
         let mut inputs = project.documents.iter().cloned().chain(project.references().cloned());
         record["success"] == true
             && record["projectFilePath"].as_str().map(Path::new) == Some(&project.path)
@@ -38,7 +39,8 @@ pub(super) fn package_assemblies(project: &Path, framework: &str) -> Option<Vec<
         let Some(inner) = assets["libraries"][name]["path"].as_str() else { continue };
         for file in package["compile"].as_object().into_iter().flat_map(|files| files.keys()) {
             let places = folders.iter().map(|folder| folder.join(inner).join(file));
-            assemblies.extend(places.filter(|file| paths::extension(file) == "dll").find(|file| file.is_file()));
+            assemblies
+                .extend(places.filter(|file| paths::extension(file) == "dll").find(|file| file.is_file()));
         }
     }
     Some(assemblies)

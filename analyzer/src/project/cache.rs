@@ -48,7 +48,10 @@ impl<'a> Oracle<'a> {
         let _lock = match lock(&scratch) {
             Ok(lock) => lock,
             Err(cause) => {
-                let error = format!("{}: {cause}. Set ASYNCIFY_CACHE_DIR to a folder that can be written", scratch.display());
+                let error = format!(
+                    "{}: {cause}. Set ASYNCIFY_CACHE_DIR to a folder that can be written",
+                    scratch.display()
+                );
                 return Answer { compilations: Vec::new(), errors: vec![error] };
             }
         };
@@ -56,7 +59,13 @@ impl<'a> Oracle<'a> {
         self.recall(&file, fingerprint).unwrap_or_else(|| store(&file, fingerprint, ask(&scratch)))
     }
 
-    pub fn ask(&self, projects: &[PathBuf], solution_folder: Option<&Path>, restore: bool, scratch: &Path) -> Answer {
+    pub fn ask(
+        &self,
+        projects: &[PathBuf],
+        solution_folder: Option<&Path>,
+        restore: bool,
+        scratch: &Path,
+    ) -> Answer {
         let (dotnet, working_folder) = (&*self.dotnet, self.root);
         self.msbuild.ask(&Question { dotnet, projects, working_folder, solution_folder, restore, scratch })
     }
@@ -67,8 +76,8 @@ impl<'a> Oracle<'a> {
 
     fn recall(&self, file: &Path, fingerprint: u64) -> Option<Answer> {
         let stored: Stored = postcard::from_bytes(&fs::read(file).ok()?).ok()?;
-        let is_worth_retrying =
-            !stored.answer.errors.is_empty() && self.msbuild.should_retry(fs::metadata(file).ok()?.modified().ok()?);
+        let is_worth_retrying = !stored.answer.errors.is_empty()
+            && self.msbuild.should_retry(fs::metadata(file).ok()?.modified().ok()?);
         let is_whole = stored.folders.iter().all(|folder| folder.exists());
         (stored.fingerprint == fingerprint && is_whole && !is_worth_retrying).then_some(stored.answer)
     }

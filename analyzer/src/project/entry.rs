@@ -21,17 +21,23 @@ pub(super) fn find_entry(path: &Path) -> Result<PathBuf, Error> {
         match &files_of_kind(&real, kinds)[..] {
             [] => {}
             [only] => return Ok(only.clone()),
-            several => return Err(Error::file(path, format!("holds {}. Name one of them", listed(&real, several)))),
+            several => {
+                return Err(Error::file(path, format!("holds {}. Name one of them", listed(&real, several))));
+            }
         }
     }
     let folders = paths::entries(&real);
-    let below: Vec<_> = folders.iter().flat_map(|folder| files_of_kind(folder, &["sln", "slnx", "csproj"])).collect();
-    let hint = if below.is_empty() { String::new() } else { format!(". Below it: {}", listed(&real, &below)) };
+    let below: Vec<_> =
+        folders.iter().flat_map(|folder| files_of_kind(folder, &["sln", "slnx", "csproj"])).collect();
+    let hint =
+        if below.is_empty() { String::new() } else { format!(". Below it: {}", listed(&real, &below)) };
     Err(Error::file(path, format!("holds no solution, project or C# file{hint}")))
 }
 
 fn files_of_kind(folder: &Path, kinds: &[&str]) -> Vec<PathBuf> {
-    let wanted = |file: &PathBuf| kinds.contains(&&*paths::extension(file)) && !paths::file_name(file).starts_with('.');
+    let wanted = |file: &PathBuf| {
+        kinds.contains(&&*paths::extension(file)) && !paths::file_name(file).starts_with('.')
+    };
     paths::entries(folder).into_iter().filter(wanted).filter(|file| file.is_file()).collect()
 }
 
@@ -52,19 +58,25 @@ pub(super) struct Listed {
 
 pub(super) fn list(entry: &Path) -> Result<Listed, Error> {
     match &*paths::extension(entry) {
-        "sln" | "slnx" => {
-            Ok(Listed { projects: in_solution(entry)?, solution: Some(entry.to_owned()), neighbours: Vec::new() })
-        }
+        "sln" | "slnx" => Ok(Listed {
+            projects: in_solution(entry)?,
+            solution: Some(entry.to_owned()),
+            neighbours: Vec::new(),
+        }),
         "slnf" => in_filter(entry),
-        "csproj" => Ok(Listed { projects: vec![entry.to_owned()], solution: None, neighbours: neighbours_of(entry) }),
+        "csproj" => {
+            Ok(Listed { projects: vec![entry.to_owned()], solution: None, neighbours: neighbours_of(entry) })
+        }
         _ => Ok(Listed { projects: vec![entry.to_owned()], ..Listed::default() }),
     }
 }
 
 fn neighbours_of(project: &Path) -> Vec<PathBuf> {
     for folder in project.ancestors().skip(1) {
-        let solutions = files_of_kind(folder, &SOLUTIONS).into_iter().filter_map(|file| in_solution(&file).ok());
-        let neighbours: Vec<_> = solutions.filter(|listed| listed.iter().any(|p| p == project)).flatten().collect();
+        let solutions =
+            files_of_kind(folder, &SOLUTIONS).into_iter().filter_map(|file| in_solution(&file).ok());
+        let neighbours: Vec<_> =
+            solutions.filter(|listed| listed.iter().any(|p| p == project)).flatten().collect();
         if !neighbours.is_empty() || folder.join(".git").exists() {
             return neighbours;
         }
@@ -84,7 +96,11 @@ fn in_solution(path: &Path) -> Result<Vec<PathBuf>, Error> {
         // Project("{kind}") = "name", "path", "{id}"
         for line in text.split(['\n', '\r']).filter(|line| line.trim_start().starts_with("Project(")) {
             let project = line.split('"').nth(5).filter(|_| line.matches('"').count() >= 8);
-            written.push(project.ok_or_else(|| Error::file(path, format!("this line is incomplete: {line}")))?.to_owned());
+            written.push(
+                project
+                    .ok_or_else(|| Error::file(path, format!("this line is incomplete: {line}")))?
+                    .to_owned(),
+            );
         }
     }
     let projects = written.iter().map(|project| paths::locate(paths::folder_of(path), project));
@@ -111,11 +127,15 @@ fn in_filter(path: &Path) -> Result<Listed, Error> {
         projects: Vec<String>,
     }
     let text = source::read_text(path)?;
-    let Filter { solution: filtered } =
-        serde_json::from_str(&text).map_err(|error| Error::file(path, format!("not a solution filter: {error}")))?;
+    let Filter { solution: filtered } = serde_json::from_str(&text)
+        .map_err(|error| Error::file(path, format!("not a solution filter: {error}")))?;
     let solution = paths::locate(paths::folder_of(path), &filtered.path);
     Ok(Listed {
-        projects: filtered.projects.iter().map(|project| paths::locate(paths::folder_of(&solution), project)).collect(),
+        projects: filtered
+            .projects
+            .iter()
+            .map(|project| paths::locate(paths::folder_of(&solution), project))
+            .collect(),
         neighbours: in_solution(&solution)?,
         solution: Some(solution),
     })

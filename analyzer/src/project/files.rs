@@ -31,21 +31,25 @@ enum Content {
 
 impl Solution {
     pub(super) fn read_files(&mut self, wanted: Wanted) -> Result<(), Error> {
-        let read: Vec<_> = wanted.sources.par_iter().map(|(path, project)| self.read_source(path, *project)).collect();
+        let read: Vec<_> =
+            wanted.sources.par_iter().map(|(path, project)| self.read_source(path, *project)).collect();
         for ((path, project), read) in wanted.sources.iter().zip(read) {
             let relative = || paths::relative(&self.root, path);
             match read? {
                 Ok(file) => self.files.push(file),
                 Err(Content::Names(text)) => {
                     let (relative, limit) = (relative(), SIZE_LIMIT >> 20);
-                    self.warnings.push(format!("{relative}: larger than the limit of {limit} MB, so it is not analysed"));
+                    self.warnings.push(format!(
+                        "{relative}: larger than the limit of {limit} MB, so it is not analysed"
+                    ));
                     let sees = [&self.project(*project).references[..], &[*project]].concat();
                     self.foreign.push(ForeignText { relative, text, sees });
                 }
                 Err(_) => self.warnings.push(format!("{}: listed in a project, but not found", relative())),
             }
         }
-        let foreign: Vec<_> = wanted.foreign.into_par_iter().map(|(path, sees)| self.read_foreign(&path, sees)).collect();
+        let foreign: Vec<_> =
+            wanted.foreign.into_par_iter().map(|(path, sees)| self.read_foreign(&path, sees)).collect();
         foreign.into_iter().try_for_each(|text| text.map(|text| self.foreign.extend(text)))?;
         self.protect_shared_files();
         Ok(())
@@ -79,7 +83,10 @@ impl Solution {
                 return real(&file.path);
             }
             let folder = paths::folder_of(&file.path);
-            real_folders.entry(folder).or_insert_with(|| real(folder)).join(file.path.file_name().unwrap_or_default())
+            real_folders
+                .entry(folder)
+                .or_insert_with(|| real(folder))
+                .join(file.path.file_name().unwrap_or_default())
         });
         let real_paths: Vec<_> = real_paths.collect();
         let mut uses = FxHashMap::<_, u32>::default();
@@ -104,7 +111,9 @@ fn read(path: &Path) -> Result<(PathBuf, Content), Error> {
     };
     let content = read.map(Content::Whole).or_else(|error| match error.kind() {
         io::ErrorKind::NotFound => Ok(Content::Missing),
-        io::ErrorKind::FileTooLarge if fs::metadata(&path)?.len() <= SEARCH_LIMIT => names_in(&path).map(Content::Names),
+        io::ErrorKind::FileTooLarge if fs::metadata(&path)?.len() <= SEARCH_LIMIT => {
+            names_in(&path).map(Content::Names)
+        }
         _ => Err(error),
     });
     let content = content.map_err(|cause| Error::file(&path, cause))?;
@@ -118,7 +127,11 @@ fn names_in(path: &Path) -> io::Result<String> {
     loop {
         let chunk = reader.fill_buf()?;
         for &byte in if chunk.is_empty() { b" " } else { chunk } {
-            if byte.is_ascii_alphabetic() || byte == b'_' || byte >= 0x80 || (byte.is_ascii_digit() && !word.is_empty()) {
+            if byte.is_ascii_alphabetic()
+                || byte == b'_'
+                || byte >= 0x80
+                || (byte.is_ascii_digit() && !word.is_empty())
+            {
                 word.push(byte);
             } else if byte != 0 && !word.is_empty() {
                 if !words.contains(&word) {

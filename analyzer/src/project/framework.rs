@@ -82,7 +82,8 @@ impl Framework {
             Family::Core => ("NETCOREAPP", CORES_BEFORE_5),
         };
         let since_5 = (5..=self.version[0]).map(|major| [major, 0, 0]);
-        let earlier = earlier.split(' ').map(undotted).chain(since_5).filter(|&version| version <= self.version);
+        let earlier =
+            earlier.split(' ').map(undotted).chain(since_5).filter(|&version| version <= self.version);
         let mut defines = vec![family.to_owned(), symbol(self)];
         defines.extend((self.version[0] >= 5).then(|| "NET".to_owned()));
         defines.extend(earlier.map(|version| symbol(Framework { version, ..self }) + "_OR_GREATER"));
@@ -95,7 +96,7 @@ impl Framework {
         match (self.family, self.version) {
             _ if (1..100).contains(&major) => (major * 10 + minor.min(9)) as u16,
             _ if !written.is_empty() => NEWEST.language(""),
-            (Family::Core, [major @ 5.., ..]) => (major as u16 + 4) * 10,
+            (Family::Core, [major @ (5..), ..]) => (major as u16 + 4) * 10,
             (Family::Core, [3, ..]) | (Family::Standard, [2, 1, _]) => 80,
             _ => 73,
         }
@@ -124,7 +125,8 @@ pub(super) fn platform(name: &str) -> &str {
 }
 
 pub(super) fn version(dotted: &str) -> [u32; 3] {
-    let mut numbers = dotted.trim_start_matches(['v', 'V']).split(['.', '-']).map(|part| part.parse().unwrap_or(0));
+    let mut numbers =
+        dotted.trim_start_matches(['v', 'V']).split(['.', '-']).map(|part| part.parse().unwrap_or(0));
     std::array::from_fn(|_| numbers.next().unwrap_or(0))
 }
 
@@ -151,8 +153,12 @@ mod tests {
 
     #[test]
     fn the_language_follows_the_framework_unless_it_is_written() {
-        let languages = [("net8.0", ""), ("netstandard2.1", ""), ("net48", ""), ("net48", "latest"), ("net8.0", "7.3")];
-        assert_eq!(languages.map(|(name, written)| framework(name).language(written)), [120, 80, 73, 140, 73]);
+        let languages =
+            [("net8.0", ""), ("netstandard2.1", ""), ("net48", ""), ("net48", "latest"), ("net8.0", "7.3")];
+        assert_eq!(
+            languages.map(|(name, written)| framework(name).language(written)),
+            [120, 80, 73, 140, 73]
+        );
     }
 
     #[test]

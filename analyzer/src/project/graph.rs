@@ -19,7 +19,11 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    pub fn new(survey: &Survey, compilations: &[Vec<Compilation>], wanted: Option<&str>) -> Result<Graph, Error> {
+    pub fn new(
+        survey: &Survey,
+        compilations: &[Vec<Compilation>],
+        wanted: Option<&str>,
+    ) -> Result<Graph, Error> {
         let direct = |compilation: &Compilation| -> Vec<usize> {
             compilation.references.iter().filter_map(|path| survey.index_of(path)).collect()
         };
@@ -40,7 +44,8 @@ impl Graph {
         let mut reaches = vec![Vec::new(); order.len()];
         for &project in &order {
             let direct = direct(&compilations[project][chosen[project]]);
-            let mut all: Vec<_> = direct.iter().flat_map(|&inner| &reaches[inner]).chain(&direct).copied().collect();
+            let mut all: Vec<_> =
+                direct.iter().flat_map(|&inner| &reaches[inner]).chain(&direct).copied().collect();
             all.sort_unstable();
             all.dedup();
             reaches[project] = all;
@@ -63,7 +68,8 @@ fn order(survey: &Survey, references: impl Iterator<Item = Vec<usize>>) -> Resul
 }
 
 fn check_offered(wanted: Option<&str>, compilations: &[Vec<Compilation>]) -> Result<(), Error> {
-    let mut offered: Vec<_> = compilations.iter().flatten().map(|compilation| &*compilation.framework).collect();
+    let mut offered: Vec<_> =
+        compilations.iter().flatten().map(|compilation| &*compilation.framework).collect();
     let Some(wanted) = wanted.filter(|wanted| !offered.contains(wanted)) else { return Ok(()) };
     offered.sort_by_key(|name| std::cmp::Reverse((framework::preference(name), *name)));
     offered.dedup();
@@ -73,7 +79,9 @@ fn check_offered(wanted: Option<&str>, compilations: &[Vec<Compilation>]) -> Res
 /// The one that was asked for, or else the one that its user is built against, or else the newest.
 fn choose(compilations: &[Compilation], wanted: Option<&str>, user: Option<&str>) -> usize {
     let names = || compilations.iter().map(|compilation| &*compilation.framework);
-    let newest = || names().enumerate().max_by_key(|(_, name)| framework::preference(name)).map_or(0, |(index, _)| index);
+    let newest = || {
+        names().enumerate().max_by_key(|(_, name)| framework::preference(name)).map_or(0, |(index, _)| index)
+    };
     let nearest = || user.into_iter().chain(wanted).find_map(|user| framework::nearest(user, names()));
     names().position(|name| Some(name) == wanted).or_else(nearest).unwrap_or_else(newest)
 }

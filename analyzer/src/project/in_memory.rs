@@ -20,7 +20,9 @@ impl Solution {
 
     /// Like `of_source`, for one project of several files, each a name and a text.
     pub fn of_sources(files: &[(&str, &str)]) -> Solution {
-        let file = |&(name, text): &(&str, &str)| SourceFile::new(ProjectId(0), name.into(), name.into(), text.into());
+        let file = |&(name, text): &(&str, &str)| {
+            SourceFile::new(ProjectId(0), name.into(), name.into(), text.into())
+        };
         let target = Target {
             framework: framework::NEWEST.moniker(),
             defines: [vec!["TRACE".into(), "RELEASE".into()], framework::NEWEST.defines()].concat(),

@@ -13,9 +13,14 @@ const MONO_FOLDERS: [&str; 3] =
 pub(super) fn dotnet_root() -> Option<PathBuf> {
     let path = env::var_os("PATH").unwrap_or_default();
     let name = format!("dotnet{}", env::consts::EXE_SUFFIX);
-    let mut on_path = env::split_paths(&path).map(|folder| folder.join(&name)).filter(|file| fs::exists(file).unwrap_or(false));
+    let mut on_path = env::split_paths(&path)
+        .map(|folder| folder.join(&name))
+        .filter(|file| fs::exists(file).unwrap_or(false));
     let on_path = on_path.find_map(|file| Some(dunce::canonicalize(file).ok()?.parent()?.to_owned()));
-    on_path.into_iter().chain(env::var_os("DOTNET_ROOT").map(PathBuf::from)).find(|root| root.join("sdk").is_dir())
+    on_path
+        .into_iter()
+        .chain(env::var_os("DOTNET_ROOT").map(PathBuf::from))
+        .find(|root| root.join("sdk").is_dir())
 }
 
 /// What `dotnet run` would target.
@@ -32,7 +37,8 @@ pub(super) fn assemblies_of(framework: Framework, named: &[String]) -> Vec<PathB
         (Family::Standard, [2, 1, _]) => pack("NETStandard.Library", framework),
         (Family::Standard, _) => {
             let versions = nuget_versions("netstandard.library");
-            let mut each = versions.iter().rev().map(|package| dlls_in(&package.join("build/netstandard2.0/ref")));
+            let mut each =
+                versions.iter().rev().map(|package| dlls_in(&package.join("build/netstandard2.0/ref")));
             each.find(|assemblies| !assemblies.is_empty()).unwrap_or_default()
         }
         (Family::NetFramework, _) => {
@@ -54,23 +60,31 @@ pub(super) fn is_referenced(file: &Path, named: &[String]) -> bool {
 /// The reference pack of a shared framework, such as `Microsoft.AspNetCore.App`.
 pub(super) fn pack(name: &str, framework: Framework) -> Vec<PathBuf> {
     let name = format!("{name}.Ref");
-    let in_sdk = dotnet_root().map(|root| paths::entries(&root.join("packs").join(&name))).unwrap_or_default();
+    let in_sdk =
+        dotnet_root().map(|root| paths::entries(&root.join("packs").join(&name))).unwrap_or_default();
     let packs = in_sdk.into_iter().chain(nuget_versions(&name));
     let folders = packs.map(|pack| (version_of(&pack), pack.join("ref").join(framework.moniker())));
-    folders.filter(|(_, folder)| folder.is_dir()).max().map(|(_, folder)| dlls_in(&folder)).unwrap_or_default()
+    folders
+        .filter(|(_, folder)| folder.is_dir())
+        .max()
+        .map(|(_, folder)| dlls_in(&folder))
+        .unwrap_or_default()
 }
 
 /// That of the very version, or else of the newest before it, whose members the project surely has.
 fn net_framework_folder(framework: Framework) -> Option<PathBuf> {
     let windows = env::var_os("ProgramFiles(x86)")
         .map(|programs| Path::new(&programs).join("Reference Assemblies/Microsoft/Framework/.NETFramework"));
-    let package = nuget_versions(&format!("microsoft.netframework.referenceassemblies.{}", framework.moniker()));
+    let package =
+        nuget_versions(&format!("microsoft.netframework.referenceassemblies.{}", framework.moniker()));
     let package = package.last().map(|package| package.join("build/.NETFramework"));
     let homes = MONO_FOLDERS.iter().map(PathBuf::from).chain(package).chain(windows);
     let mut folders: Vec<_> = homes.flat_map(|home| paths::entries(&home)).collect();
     folders.retain(|folder| version_of(folder) <= framework.version && folder.join("mscorlib.dll").is_file());
     // Mono's `4.5` holds its runtime, which has members that .NET Framework lacks. `4.5-api` does not.
-    folders.retain(|folder| paths::file_name(folder).starts_with('v') || paths::file_name(folder).ends_with("-api"));
+    folders.retain(|folder| {
+        paths::file_name(folder).starts_with('v') || paths::file_name(folder).ends_with("-api")
+    });
     folders.into_iter().max_by_key(|folder| version_of(folder))
 }
 
@@ -96,7 +110,8 @@ fn nuget_packages() -> Option<PathBuf> {
 
 /// The folders of a package's versions, oldest first.
 fn nuget_versions(package: &str) -> Vec<PathBuf> {
-    let mut versions = nuget_packages().map(|all| paths::entries(&all.join(package.to_lowercase()))).unwrap_or_default();
+    let mut versions =
+        nuget_packages().map(|all| paths::entries(&all.join(package.to_lowercase()))).unwrap_or_default();
     versions.sort_by_key(|folder| version_of(folder));
     versions
 }

@@ -37,7 +37,9 @@ impl Solution {
         survey.extend(listed.projects.clone())?;
         if !survey.projects.iter().any(Surveyed::is_csharp) {
             return Err(match survey.missing.first() {
-                Some(missing) => Error::file(missing, format!("listed in {}, but not found", paths::file_name(&entry))),
+                Some(missing) => {
+                    Error::file(missing, format!("listed in {}, but not found", paths::file_name(&entry)))
+                }
                 None => Error::file(&entry, "lists no C# project"),
             });
         }
@@ -46,7 +48,9 @@ impl Solution {
         let mut resolver = Resolver { oracle, root: &root, warnings: Vec::new() };
         let compilations = resolver.resolve(&mut survey, &entry)?;
         let mut warnings = resolver.warnings;
-        warnings.extend(survey.missing.iter().map(|file| format!("{}: project not found", paths::relative(&root, file))));
+        warnings.extend(
+            survey.missing.iter().map(|file| format!("{}: project not found", paths::relative(&root, file))),
+        );
 
         let graph = Graph::new(&survey, &compilations, options.framework.as_deref())?;
         let mut loader = Loader { ids: vec![None; compilations.len()], survey, compilations, graph };
@@ -55,7 +59,8 @@ impl Solution {
         let mut wanted = loader.wanted_files();
         wanted.foreign.extend(loader.neighbours_files(listed.neighbours));
         let inputs = loader.build_inputs(listed.projects, lone_project);
-        let mut solution = Solution { root, entry, projects, files: Vec::new(), foreign: Vec::new(), warnings, inputs };
+        let mut solution =
+            Solution { root, entry, projects, files: Vec::new(), foreign: Vec::new(), warnings, inputs };
         solution.read_files(wanted)?;
         let mut seen = FxHashSet::default();
         solution.warnings.retain(|warning| seen.insert(warning.clone()));
@@ -65,7 +70,13 @@ impl Solution {
 
 impl Loader {
     fn projects(&mut self) -> Vec<Project> {
-        let order: Vec<_> = self.graph.order.iter().copied().filter(|&index| self.survey.projects[index].is_csharp()).collect();
+        let order: Vec<_> = self
+            .graph
+            .order
+            .iter()
+            .copied()
+            .filter(|&index| self.survey.projects[index].is_csharp())
+            .collect();
         order.iter().zip(0..).for_each(|(&index, id)| self.ids[index] = Some(ProjectId(id)));
         let mut projects: Vec<_> = order.iter().map(|&index| self.project(index)).collect();
         let packing: Vec<_> = order.iter().map(|&index| self.survey.projects[index].packing).collect();
@@ -78,10 +89,16 @@ impl Loader {
         let target = other_targets.remove(self.graph.chosen[index]);
         let (surveyed, compilation) = (&self.survey.projects[index], self.chosen(index));
         let as_written = &surveyed.targets[0];
-        let is_test = roles::is_test(compilation, &as_written.named_assemblies, &as_written.compilation.assemblies);
+        let is_test =
+            roles::is_test(compilation, &as_written.named_assemblies, &as_written.compilation.assemblies);
         let name = paths::stem(surveyed.named_path()).into_owned();
         Project {
-            assembly_name: if compilation.assembly_name.is_empty() { &name } else { &compilation.assembly_name }.clone(),
+            assembly_name: if compilation.assembly_name.is_empty() {
+                &name
+            } else {
+                &compilation.assembly_name
+            }
+            .clone(),
             name,
             path: surveyed.named_path().to_owned(),
             style: surveyed.style,
@@ -102,15 +119,20 @@ impl Loader {
         for &index in &self.graph.order {
             let mut seen = FxHashSet::default();
             if let Some(id) = self.ids[index] {
-                let mut sources: Vec<_> = self.chosen(index).sources.iter().filter(|file| seen.insert(file.as_os_str())).collect();
+                let mut sources: Vec<_> =
+                    self.chosen(index).sources.iter().filter(|file| seen.insert(file.as_os_str())).collect();
                 sources.sort_by_key(|file| file.as_os_str());
                 wanted.sources.extend(sources.into_iter().map(|file| (file.clone(), id)));
             }
             // What only another target compiles must go on compiling too.
             let others = self.compilations[index].iter().flat_map(|compilation| &compilation.sources);
-            let others = others.chain(&self.survey.projects[index].markup).filter(|file| seen.insert(file.as_os_str()));
+            let others = others
+                .chain(&self.survey.projects[index].markup)
+                .filter(|file| seen.insert(file.as_os_str()));
             let sees = self.seen_from([index]);
-            wanted.foreign.extend(others.filter(|_| !sees.is_empty()).map(|file| (file.clone(), sees.clone())));
+            wanted
+                .foreign
+                .extend(others.filter(|_| !sees.is_empty()).map(|file| (file.clone(), sees.clone())));
         }
         wanted
     }
@@ -120,7 +142,8 @@ impl Loader {
         neighbours.sort();
         neighbours.dedup();
         neighbours.retain(|path| self.survey.index_of(path).is_none());
-        let neighbours: Vec<_> = neighbours.par_iter().filter_map(|path| self.survey.read(path).ok()).collect();
+        let neighbours: Vec<_> =
+            neighbours.par_iter().filter_map(|path| self.survey.read(path).ok()).collect();
         let mut files = Vec::new();
         for neighbour in &neighbours {
             let (mut reached, mut pending) = (BTreeSet::new(), vec![neighbour]);
@@ -146,7 +169,8 @@ impl Loader {
         let _ = tools.extend(targets.flat_map(|target| target.tools.clone()).collect());
         let all = || self.survey.projects.iter().chain(&tools.projects);
         let referenced = all().flat_map(Surveyed::references).cloned();
-        let mut projects: Vec<_> = all().map(|project| project.path.clone()).chain(listed).chain(referenced).collect();
+        let mut projects: Vec<_> =
+            all().map(|project| project.path.clone()).chain(listed).chain(referenced).collect();
         projects.sort();
         projects.dedup();
         projects.retain(|path| paths::extension(path).ends_with("proj") && path.is_file());
@@ -160,7 +184,8 @@ impl Loader {
 
     /// These projects and all that they reference.
     fn seen_from(&self, projects: impl IntoIterator<Item = usize>) -> Vec<ProjectId> {
-        let all = projects.into_iter().flat_map(|index| self.graph.reaches[index].iter().copied().chain([index]));
+        let all =
+            projects.into_iter().flat_map(|index| self.graph.reaches[index].iter().copied().chain([index]));
         self.ids_of(&all.collect::<Vec<_>>())
     }
 
@@ -182,8 +207,15 @@ fn take_target(compilation: &mut Compilation) -> Target {
 
 /// The embedded index has twins that the older families lack.
 fn missing_framework(project: &Project, root: &Path) -> Option<String> {
-    let is_older = |target: &&Target| Framework::parse(&target.framework).is_some_and(|parsed| parsed.family != Family::Core);
-    let target = project.other_targets.iter().chain([&project.target]).filter(is_older).find(|target| target.needs_embedded_index)?;
+    let is_older = |target: &&Target| {
+        Framework::parse(&target.framework).is_some_and(|parsed| parsed.family != Family::Core)
+    };
+    let target = project
+        .other_targets
+        .iter()
+        .chain([&project.target])
+        .filter(is_older)
+        .find(|target| target.needs_embedded_index)?;
     Some(format!(
         "{}: the reference assemblies of {} are not installed, so those of {} stand in, and an edit may use a method that it lacks",
         paths::relative(root, &project.path),

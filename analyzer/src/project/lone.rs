@@ -25,10 +25,12 @@ pub(super) fn survey(file: &Path, survey: &mut Survey) -> Result<String, Error> 
 
 fn project_text(file: &Path, source: &str) -> String {
     let (mut sdks, mut properties, mut items) = (Vec::new(), String::new(), String::new());
-    let directives = source::header(source).split(['\n', '\r']).filter_map(|line| line.trim().strip_prefix("#:"));
+    let directives =
+        source::header(source).split(['\n', '\r']).filter_map(|line| line.trim().strip_prefix("#:"));
     for (kind, value) in directives.filter_map(|directive| directive.trim().split_once(char::is_whitespace)) {
         let value = xml::escape(value.trim());
-        let pair = |sign| value.split_once(sign).map(|(name, value): (&str, &str)| (name.trim(), value.trim()));
+        let pair =
+            |sign| value.split_once(sign).map(|(name, value): (&str, &str)| (name.trim(), value.trim()));
         let _ = match (kind, pair('='), pair('@')) {
             ("sdk", ..) => Ok(sdks.push(value.replace('@', "/"))),
             ("property", Some((name, value)), _) => writeln!(properties, "    <{name}>{value}</{name}>"),
@@ -36,7 +38,9 @@ fn project_text(file: &Path, source: &str) -> String {
                 writeln!(items, "    <PackageReference Include=\"{name}\" Version=\"{version}\" />")
             }
             ("package", ..) => writeln!(items, "    <PackageReference Include=\"{value}\" />"),
-            ("project", ..) => writeln!(items, "    <ProjectReference Include=\"{}\" />", project_in(file, &value)),
+            ("project", ..) => {
+                writeln!(items, "    <ProjectReference Include=\"{}\" />", project_in(file, &value))
+            }
             ("include", ..) => writeln!(items, "    <Compile Include=\"{value}\" />"),
             _ => Ok(()),
         };
@@ -56,5 +60,7 @@ fn project_text(file: &Path, source: &str) -> String {
 fn project_in(file: &Path, written: &str) -> String {
     let inside = paths::entries(&paths::locate(paths::folder_of(file), written));
     let project = inside.iter().find(|inner| paths::extension(inner).ends_with("proj"));
-    project.map_or(written.to_owned(), |project| format!("{written}/{}", escape_for_msbuild(&paths::file_name(project))))
+    project.map_or(written.to_owned(), |project| {
+        format!("{written}/{}", escape_for_msbuild(&paths::file_name(project)))
+    })
 }

@@ -42,7 +42,8 @@ pub(super) fn locate(folder: &Path, written: &str) -> PathBuf {
 /// The path as it is spelt on disk, for projects written where case does not matter. Unchanged if there is none.
 pub(super) fn as_on_disk(path: &Path) -> PathBuf {
     let respelt = || {
-        let (folder, name) = (path.parent().filter(|_| path.components().count() < 100)?, file_name(path).to_lowercase());
+        let (folder, name) =
+            (path.parent().filter(|_| path.components().count() < 100)?, file_name(path).to_lowercase());
         entries(&as_on_disk(folder)).into_iter().find(|entry| file_name(entry).to_lowercase() == name)
     };
     if path.exists() { None } else { respelt() }.unwrap_or_else(|| path.to_owned())

@@ -14,8 +14,7 @@ use super::{Style, assets, installed, paths};
 use crate::Error;
 
 /// What the SDK references for .NET Framework without being told.
-const IMPLICIT_ASSEMBLIES: &str =
-    "System System.Data System.Drawing System.Xml System.Runtime.Serialization System.Xml.Linq System.Numerics";
+const IMPLICIT_ASSEMBLIES: &str = "System System.Data System.Drawing System.Xml System.Runtime.Serialization System.Xml.Linq System.Numerics";
 const ERRORS_SHOWN: usize = 3;
 
 pub(super) struct Resolver<'a> {
@@ -30,7 +29,8 @@ impl Resolver<'_> {
         let mut round = 0;
         let answer = loop {
             let (mut answer, known) = (self.ask(survey, (entry, round)), survey.projects.len());
-            let references = answer.compilations.iter_mut().flat_map(|compilation| &mut compilation.references);
+            let references =
+                answer.compilations.iter_mut().flat_map(|compilation| &mut compilation.references);
             let references = references.map(|reference| {
                 *reference = paths::as_on_disk(reference);
                 reference.clone()
@@ -48,34 +48,58 @@ impl Resolver<'_> {
                 answered[index].push(compilation);
             }
         }
-        Ok(survey.projects.iter().zip(answered).map(|(project, answered)| self.complete(project, answered, survey)).collect())
+        Ok(survey
+            .projects
+            .iter()
+            .zip(answered)
+            .map(|(project, answered)| self.complete(project, answered, survey))
+            .collect())
     }
 
     fn ask(&self, survey: &Survey, subject: (&Path, u32)) -> Answer {
-        let asked: Vec<_> = survey.projects.iter().filter(|p| p.style == Style::Sdk && p.is_csharp()).collect();
-        let Some(oracle) = self.oracle.as_ref().filter(|_| !asked.is_empty()) else { return Answer::default() };
-        let inputs = survey.projects.iter().map(|project| (project.fingerprint, cache::stamp(&assets::file_of(&project.path))));
+        let asked: Vec<_> =
+            survey.projects.iter().filter(|p| p.style == Style::Sdk && p.is_csharp()).collect();
+        let Some(oracle) = self.oracle.as_ref().filter(|_| !asked.is_empty()) else {
+            return Answer::default();
+        };
+        let inputs = survey
+            .projects
+            .iter()
+            .map(|project| (project.fingerprint, cache::stamp(&assets::file_of(&project.path))));
         oracle.answer(subject, inputs.collect::<Vec<_>>(), |scratch| {
             let projects: Vec<_> = asked.iter().map(|project| project.path.clone()).collect();
-            let ask = |restore| oracle.ask(&projects, survey.solution.as_deref().map(paths::folder_of), restore, scratch);
-            assets::are_fresh(&asked).then(|| ask(false)).filter(|answer| answer.errors.is_empty()).unwrap_or_else(|| ask(true))
+            let ask = |restore| {
+                oracle.ask(&projects, survey.solution.as_deref().map(paths::folder_of), restore, scratch)
+            };
+            assets::are_fresh(&asked)
+                .then(|| ask(false))
+                .filter(|answer| answer.errors.is_empty())
+                .unwrap_or_else(|| ask(true))
         })
     }
 
     fn report(&mut self, errors: &[String]) {
         let root = format!("{}{}", self.root.display(), std::path::MAIN_SEPARATOR);
         for error in errors.iter().take(ERRORS_SHOWN) {
-            self.warnings.push(format!("restoring or reading the projects failed: {}", error.replace(&root, "")));
+            self.warnings
+                .push(format!("restoring or reading the projects failed: {}", error.replace(&root, "")));
         }
         if !errors.is_empty() {
             let more = errors.len().saturating_sub(ERRORS_SHOWN);
             let more = if more > 0 { format!("{more} more such errors; ") } else { String::new() };
-            self.warnings.push(format!("{more}types of packages that were not restored stay unknown, and calls to them as they are"));
+            self.warnings.push(format!(
+                "{more}types of packages that were not restored stay unknown, and calls to them as they are"
+            ));
         }
     }
 
     /// Fills in what MSBuild did not say.
-    fn complete(&mut self, project: &Surveyed, mut answered: Vec<Compilation>, survey: &Survey) -> Vec<Compilation> {
+    fn complete(
+        &mut self,
+        project: &Surveyed,
+        mut answered: Vec<Compilation>,
+        survey: &Survey,
+    ) -> Vec<Compilation> {
         if !project.is_csharp() {
             return project.targets.iter().map(|target| target.compilation.clone()).collect();
         }
@@ -106,10 +130,15 @@ impl Resolver<'_> {
             && let Some(restored) = self.restore_stand_in(target)
         {
             assemblies = restored;
-        } else if let Some(packages) = assets::package_assemblies(&project.path, &target.compilation.framework) {
+        } else if let Some(packages) =
+            assets::package_assemblies(&project.path, &target.compilation.framework)
+        {
             assemblies.extend(packages);
         } else if !target.packages.is_empty() && self.oracle.is_none() {
-            self.warn(project, "its packages are not restored and there is no .NET SDK, so their types stay unknown");
+            self.warn(
+                project,
+                "its packages are not restored and there is no .NET SDK, so their types stay unknown",
+            );
         }
         assemblies.extend_from_slice(&target.compilation.assemblies);
         assemblies
@@ -125,11 +154,18 @@ impl Resolver<'_> {
             let project = scratch.join("StandIn.csproj");
             match fs::write(&project, &text) {
                 Ok(()) => oracle.ask(&[project], None, true, scratch),
-                Err(cause) => Answer { compilations: Vec::new(), errors: vec![Error::file(&project, cause).to_string()] },
+                Err(cause) => Answer {
+                    compilations: Vec::new(),
+                    errors: vec![Error::file(&project, cause).to_string()],
+                },
             }
         });
         self.report(&answer.errors);
-        answer.compilations.pop().map(|compilation| compilation.assemblies).filter(|found| has_core_library(found))
+        answer
+            .compilations
+            .pop()
+            .map(|compilation| compilation.assemblies)
+            .filter(|found| has_core_library(found))
     }
 
     fn warn(&mut self, project: &Surveyed, message: impl std::fmt::Display) {
@@ -146,8 +182,12 @@ fn on_disk(project: &Surveyed, target: &SurveyedTarget, survey: &Survey) -> Vec<
     }
     let mut assemblies = installed::assemblies_of(framework, &named);
     if framework.family == Family::Core {
-        let referenced = project.references().filter_map(|path| survey.index_of(path)).flat_map(|index| &survey.projects[index].targets);
-        let shared: BTreeSet<_> = referenced.chain([target]).flat_map(|target| &target.shared_frameworks).collect();
+        let referenced = project
+            .references()
+            .filter_map(|path| survey.index_of(path))
+            .flat_map(|index| &survey.projects[index].targets);
+        let shared: BTreeSet<_> =
+            referenced.chain([target]).flat_map(|target| &target.shared_frameworks).collect();
         assemblies.extend(shared.into_iter().flat_map(|name| installed::pack(name, framework)));
     }
     assemblies
@@ -159,8 +199,12 @@ fn stand_in(target: &SurveyedTarget, settings: Option<&Path>) -> String {
         let (name, version) = (escape_for_msbuild(name), escape_for_msbuild(version));
         let _ = writeln!(items, "    <PackageReference Include=\"{name}\" Version=\"{version}\" />");
     }
-    for (kind, names) in [("FrameworkReference", &target.shared_frameworks), ("Reference", &target.named_assemblies)] {
-        names.iter().for_each(|name| _ = writeln!(items, "    <{kind} Include=\"{}\" />", escape_for_msbuild(name)));
+    for (kind, names) in
+        [("FrameworkReference", &target.shared_frameworks), ("Reference", &target.named_assemblies)]
+    {
+        names
+            .iter()
+            .for_each(|name| _ = writeln!(items, "    <{kind} Include=\"{}\" />", escape_for_msbuild(name)));
     }
     format!(
         include_str!("stand_in.csproj.in"),
@@ -173,5 +217,9 @@ fn stand_in(target: &SurveyedTarget, settings: Option<&Path>) -> String {
 pub(super) fn has_core_library(assemblies: &[PathBuf]) -> bool {
     // A package for an old framework may bring a facade named `System.Runtime`, so that name alone proves nothing.
     assemblies.iter().any(|file| ["mscorlib.dll", "netstandard.dll"].iter().any(|name| file.ends_with(name)))
-        || assemblies.iter().filter(|file| file.ends_with("System.Runtime.dll") || file.ends_with("System.Collections.dll")).count() > 1
+        || assemblies
+            .iter()
+            .filter(|file| file.ends_with("System.Runtime.dll") || file.ends_with("System.Collections.dll"))
+            .count()
+            > 1
 }

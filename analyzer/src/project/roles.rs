@@ -60,7 +60,11 @@ impl Packing {
     }
 }
 
-pub(super) fn is_test(compilation: &Compilation, named_assemblies: &[String], hinted: &[impl AsRef<Path>]) -> bool {
+pub(super) fn is_test(
+    compilation: &Compilation,
+    named_assemblies: &[String],
+    hinted: &[impl AsRef<Path>],
+) -> bool {
     let is_for_tests = |name: &str| TEST_LIBRARIES.iter().any(|library| library.eq_ignore_ascii_case(name));
     compilation.is_test.unwrap_or_else(|| {
         compilation.packages.iter().chain(named_assemblies).any(|name| is_for_tests(name))
@@ -73,8 +77,10 @@ pub(super) fn is_test(compilation: &Compilation, named_assemblies: &[String], hi
 pub(super) fn mark_packable(projects: &mut [Project], packing: &[Packing]) {
     for index in (0..projects.len()).rev() {
         let uses_it = |user: &&Project| user.references.iter().any(|id| id.0 as usize == index);
-        let is_benchmark = |user: &Project| user.packages.iter().any(|name| name.eq_ignore_ascii_case("BenchmarkDotNet"));
-        let users: Vec<_> = projects.iter().filter(uses_it).filter(|user| !user.is_test && !is_benchmark(user)).collect();
+        let is_benchmark =
+            |user: &Project| user.packages.iter().any(|name| name.eq_ignore_ascii_case("BenchmarkDotNet"));
+        let users: Vec<_> =
+            projects.iter().filter(uses_it).filter(|user| !user.is_test && !is_benchmark(user)).collect();
         let is_shipped = packing[index] == Packing::Unsaid && users.iter().any(|user| user.is_packable);
         let is_for_others = packing[index] == Packing::Meant || users.is_empty() || is_shipped;
         let project = &mut projects[index];

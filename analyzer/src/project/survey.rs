@@ -13,8 +13,10 @@ use super::{Style, paths, roles};
 use crate::Error;
 
 /// Files that a build turns into C#, and that may name the project's members.
-const MARKUP: [&str; 14] =
-    ["cshtml", "vbhtml", "razor", "xaml", "axaml", "aspx", "ascx", "asax", "ashx", "asmx", "master", "svc", "g", "g4"];
+const MARKUP: [&str; 14] = [
+    "cshtml", "vbhtml", "razor", "xaml", "axaml", "aspx", "ascx", "asax", "ashx", "asmx", "master", "svc",
+    "g", "g4",
+];
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -78,7 +80,8 @@ impl Survey {
     }
 
     pub fn read(&self, path: &Path) -> Result<Surveyed, Error> {
-        let solution_folder = self.solution.as_ref().map(|file| format!("{}/", paths::folder_of(file).display()));
+        let solution_folder =
+            self.solution.as_ref().map(|file| format!("{}/", paths::folder_of(file).display()));
         let globals = Vec::from_iter(solution_folder.as_deref().map(|folder| ("SolutionDir", folder)));
         let mut outer = Evaluator::new(&self.disk, path, &globals)?;
         let mut project = Surveyed {
@@ -94,10 +97,15 @@ impl Survey {
             doubt: None,
         };
         let mut hasher = DefaultHasher::new();
-        let several = if outer.property("TargetFramework").is_empty() { outer.property("TargetFrameworks") } else { String::new() };
+        let several = if outer.property("TargetFramework").is_empty() {
+            outer.property("TargetFrameworks")
+        } else {
+            String::new()
+        };
         let mut seen = BTreeSet::new();
         for name in several.split(';').map(str::trim).filter(|name| !name.is_empty() && seen.insert(*name)) {
-            let inner = Evaluator::new(&self.disk, path, &[&globals[..], &[("TargetFramework", name)]].concat())?;
+            let inner =
+                Evaluator::new(&self.disk, path, &[&globals[..], &[("TargetFramework", name)]].concat())?;
             project.add_target(inner, &mut hasher);
         }
         if project.targets.is_empty() {
@@ -105,7 +113,9 @@ impl Survey {
         }
         if path.exists() {
             let files = self.files_below(paths::folder_of(path));
-            let of_kind = |kinds: &'static [&str]| files.iter().filter(move |file| kinds.contains(&&*paths::extension(file)));
+            let of_kind = |kinds: &'static [&str]| {
+                files.iter().filter(move |file| kinds.contains(&&*paths::extension(file)))
+            };
             of_kind(&["cs", "props", "targets"]).for_each(|file| file.as_os_str().hash(&mut hasher));
             project.markup = of_kind(&MARKUP).cloned().collect();
         }
@@ -114,7 +124,8 @@ impl Survey {
     }
 
     fn files_below(&self, folder: &Path) -> std::sync::Arc<Vec<PathBuf>> {
-        let skipped = ["bin/**", "obj/**", "**/.*/**", "**/node_modules/**"].map(|glob| Glob::new(folder, glob));
+        let skipped =
+            ["bin/**", "obj/**", "**/.*/**", "**/node_modules/**"].map(|glob| Glob::new(folder, glob));
         self.disk.matches(&Glob::new(folder, "**"), &skipped)
     }
 }
@@ -144,7 +155,10 @@ impl Surveyed {
         let folder = paths::folder_of(&self.path);
         let named = evaluator.remaining_items().map(|item| &item.path).chain(&evaluator.named_files);
         let documents = evaluator.documents.iter().map(|(file, _)| file);
-        let named = named.chain(documents.clone()).chain(&target.compilation.assemblies).chain(&target.compilation.sources);
+        let named = named
+            .chain(documents.clone())
+            .chain(&target.compilation.assemblies)
+            .chain(&target.compilation.sources);
         self.inputs.extend(named.filter(|file| file.is_absolute() && !file.starts_with(folder)).cloned());
         self.documents.extend(documents.cloned());
         (&target, &evaluator.documents, evaluator.environment()).hash(hasher);
@@ -153,7 +167,8 @@ impl Surveyed {
     }
 
     fn target_of(&self, evaluator: &mut Evaluator) -> SurveyedTarget {
-        let mut target = SurveyedTarget { compilation: self.settings_of(evaluator), ..SurveyedTarget::default() };
+        let mut target =
+            SurveyedTarget { compilation: self.settings_of(evaluator), ..SurveyedTarget::default() };
         let compilation = &mut target.compilation;
         compilation.sources = evaluator.take_items("Compile").into_iter().map(|item| item.path).collect();
         for using in evaluator.take_items("Using") {
@@ -164,16 +179,25 @@ impl Surveyed {
             if is_tool { &mut target.tools } else { &mut compilation.references }.push(reference.path);
         }
         for reference in evaluator.take_items("Reference") {
-            let written = Some(reference.metadata("HintPath")).filter(|hint| !hint.is_empty()).unwrap_or(&reference.name);
-            let is_path = written.to_ascii_lowercase().ends_with(".dll") || written.to_ascii_lowercase().ends_with(".exe");
-            match is_path.then(|| paths::locate(paths::folder_of(&self.path), written)).filter(|file| file.is_file()) {
+            let written = Some(reference.metadata("HintPath"))
+                .filter(|hint| !hint.is_empty())
+                .unwrap_or(&reference.name);
+            let is_path = written.to_ascii_lowercase().ends_with(".dll")
+                || written.to_ascii_lowercase().ends_with(".exe");
+            match is_path
+                .then(|| paths::locate(paths::folder_of(&self.path), written))
+                .filter(|file| file.is_file())
+            {
                 Some(file) => compilation.assemblies.push(file),
-                None => target.named_assemblies.extend(reference.name.split(',').next().map(|name| name.trim().to_owned())),
+                None => target
+                    .named_assemblies
+                    .extend(reference.name.split(',').next().map(|name| name.trim().to_owned())),
             }
         }
         target.packages = packages_of(evaluator);
         compilation.packages = target.packages.iter().map(|(name, _)| name.clone()).collect();
-        target.shared_frameworks = evaluator.take_items("FrameworkReference").into_iter().map(|item| item.name).collect();
+        target.shared_frameworks =
+            evaluator.take_items("FrameworkReference").into_iter().map(|item| item.name).collect();
         target
     }
 
@@ -199,7 +223,9 @@ impl Surveyed {
             compilation.add_defines("RELEASE");
         }
         if !evaluator.is_true("DisableImplicitFrameworkDefines") {
-            compilation.defines.extend(Framework::parse(&compilation.framework).into_iter().flat_map(Framework::defines));
+            compilation
+                .defines
+                .extend(Framework::parse(&compilation.framework).into_iter().flat_map(Framework::defines));
             compilation.add_defines(&framework::platform(&compilation.framework).to_uppercase());
         }
         compilation
@@ -211,10 +237,15 @@ fn packages_of(evaluator: &mut Evaluator) -> Vec<(String, String)> {
     let with_version = |package: Item| {
         let shared = central.iter().find(|known| known.name.eq_ignore_ascii_case(&package.name));
         let versions = [package.metadata("VersionOverride"), package.metadata("Version")];
-        let version = versions.into_iter().chain(shared.map(|known| known.metadata("Version"))).find(|v| !v.is_empty());
+        let version =
+            versions.into_iter().chain(shared.map(|known| known.metadata("Version"))).find(|v| !v.is_empty());
         (package.name.clone(), version.unwrap_or("*").to_owned())
     };
-    ["PackageReference", "GlobalPackageReference"].into_iter().flat_map(|kind| evaluator.take_items(kind)).map(with_version).collect()
+    ["PackageReference", "GlobalPackageReference"]
+        .into_iter()
+        .flat_map(|kind| evaluator.take_items(kind))
+        .map(with_version)
+        .collect()
 }
 
 fn is_dotnet_project(path: &Path) -> bool {

@@ -35,7 +35,8 @@ impl Element {
     }
 
     fn of(node: roxmltree::Node) -> Element {
-        let text: String = node.children().filter(|child| child.is_text()).filter_map(|child| child.text()).collect();
+        let text: String =
+            node.children().filter(|child| child.is_text()).filter_map(|child| child.text()).collect();
         Element {
             name: node.tag_name().name().to_owned(),
             attributes: node.attributes().map(|a| (a.name().to_owned(), a.value().to_owned())).collect(),
@@ -54,7 +55,9 @@ impl Element {
 fn nests_too_deeply(mut text: &str) -> bool {
     let mut depth = 0usize;
     while let Some((_, tag)) = text.split_once('<') {
-        let skipped = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|(open, _)| tag.starts_with(open));
+        let skipped = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")]
+            .into_iter()
+            .find(|(open, _)| tag.starts_with(open));
         if let Some((_, close)) = skipped {
             text = tag.split_once(close).map_or("", |(_, rest)| rest);
             continue;
@@ -69,7 +72,11 @@ fn nests_too_deeply(mut text: &str) -> bool {
             quote.is_none() && c == '>'
         });
         let (tag, rest) = tag.split_at(end.unwrap_or(tag.len()));
-        depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!tag.ends_with('/')) };
+        depth = if tag.starts_with('/') {
+            depth.saturating_sub(1)
+        } else {
+            depth + usize::from(!tag.ends_with('/'))
+        };
         if depth > NESTING_LIMIT {
             return true;
         }
@@ -80,7 +87,8 @@ fn nests_too_deeply(mut text: &str) -> bool {
 
 /// Text for an attribute or a property, in which nothing means anything to XML or MSBuild.
 pub fn escape_for_msbuild(text: &str) -> String {
-    let escape = |c: char| if "%$@;*?'\"<>&".contains(c) { format!("%{:02X}", c as u32) } else { c.to_string() };
+    let escape =
+        |c: char| if "%$@;*?'\"<>&".contains(c) { format!("%{:02X}", c as u32) } else { c.to_string() };
     text.chars().map(escape).collect()
 }
 

@@ -103,7 +103,10 @@ impl Parser<'_> {
 
     fn take(&mut self, token: &str) -> bool {
         let split = self.rest.trim_start().split_at_checked(token.len());
-        split.filter(|(start, _)| start.eq_ignore_ascii_case(token)).map(|(_, rest)| self.rest = rest).is_some()
+        split
+            .filter(|(start, _)| start.eq_ignore_ascii_case(token))
+            .map(|(_, rest)| self.rest = rest)
+            .is_some()
     }
 }
 
@@ -136,7 +139,9 @@ mod tests {
 
     #[test]
     fn what_is_not_understood_is_noticed() {
-        for condition in ["'a' ==", "'$([System.DateTime]::Now)' == ''", "'@(Compile)' != ''", &"(".repeat(100_000)] {
+        for condition in
+            ["'a' ==", "'$([System.DateTime]::Now)' == ''", "'@(Compile)' != ''", &"(".repeat(100_000)]
+        {
             assert_eq!(check(condition), None);
         }
     }

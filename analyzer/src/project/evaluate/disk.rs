@@ -1,9 +1,9 @@
 //! Files and folders, each read once however many projects and targets ask for it.
 
+use std::fs;
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::fs;
 
 use rustc_hash::FxHashMap;
 
@@ -41,7 +41,8 @@ impl Disk {
 
     pub fn matches(&self, include: &Glob, excludes: &[Glob]) -> Arc<Vec<PathBuf>> {
         let key = (include.clone(), excludes.to_vec());
-        recall(&self.matches, &key).unwrap_or_else(|| remember(&self.matches, key, include.find(excludes, self)))
+        recall(&self.matches, &key)
+            .unwrap_or_else(|| remember(&self.matches, key, include.find(excludes, self)))
     }
 
     pub(super) fn entries(&self, folder: &Path) -> Arc<Vec<Entry>> {
@@ -75,5 +76,7 @@ fn read_folder(folder: &Path) -> Vec<Entry> {
 /// Whether a link leads to a folder that the way here has already passed.
 fn leads_back(link: &Path) -> bool {
     let Ok(target) = fs::canonicalize(link) else { return true };
-    link.ancestors().skip(1).any(|above| fs::canonicalize(above).is_ok_and(|above| above.starts_with(&target)))
+    link.ancestors()
+        .skip(1)
+        .any(|above| fs::canonicalize(above).is_ok_and(|above| above.starts_with(&target)))
 }

@@ -108,7 +108,8 @@ pub(super) fn find_outside(text: &str, wanted: u8) -> Option<usize> {
     let mut closers = Vec::new();
     let mut previous = 0;
     text.bytes().position(|byte| {
-        let is_quoted = closers.last().is_some_and(|&closer| closer != b')') || (closers.is_empty() && wanted == b'\'');
+        let is_quoted =
+            closers.last().is_some_and(|&closer| closer != b')') || (closers.is_empty() && wanted == b'\'');
         match byte {
             _ if closers.is_empty() && byte == wanted => return true,
             _ if closers.last() == Some(&byte) => _ = closers.pop(),

@@ -27,9 +27,13 @@ pub(super) fn of_text(text: &str, name: &str, arguments: &[String], length_limit
         ("trim", set) => text.trim_matches(|c| set.concat().contains(c)).to_owned(),
         ("trimstart", set) => text.trim_start_matches(|c| set.concat().contains(c)).to_owned(),
         ("trimend", set) => text.trim_end_matches(|c| set.concat().contains(c)).to_owned(),
-        ("replace", [old, new]) if text.matches(old).count() * new.len() < length_limit => text.replace(old, new),
+        ("replace", [old, new]) if text.matches(old).count() * new.len() < length_limit => {
+            text.replace(old, new)
+        }
         ("substring", [start]) => text.get(start.parse().ok()?..)?.to_owned(),
-        ("substring", [start, length]) => text.get(start.parse().ok()?..)?.get(..length.parse().ok()?)?.to_owned(),
+        ("substring", [start, length]) => {
+            text.get(start.parse().ok()?..)?.get(..length.parse().ok()?)?.to_owned()
+        }
         _ => return None,
     })
 }
@@ -37,7 +41,9 @@ pub(super) fn of_text(text: &str, name: &str, arguments: &[String], length_limit
 pub(super) fn of_class(class: &str, name: &str, arguments: &[String], scope: &mut Scope) -> Option<String> {
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     match (&*class.to_ascii_lowercase(), name, &arguments[..]) {
-        ("system.string", "isnullorempty" | "isnullorwhitespace", [text]) => Some(truth(text.trim().is_empty())),
+        ("system.string", "isnullorempty" | "isnullorwhitespace", [text]) => {
+            Some(truth(text.trim().is_empty()))
+        }
         ("system.string", "copy" | "new", [text]) | ("msbuild", "escape", [text]) => Some((*text).to_owned()),
         ("system.environment", "getenvironmentvariable", [name]) => Some(scope.get(name)),
         ("msbuild", "unescape", [text]) => Some(unescape(text)),
@@ -46,7 +52,9 @@ pub(super) fn of_class(class: &str, name: &str, arguments: &[String], scope: &mu
         ("msbuild", "isosplatform", [system]) => {
             Some(truth(system.to_ascii_lowercase().replace("osx", "macos") == std::env::consts::OS))
         }
-        ("msbuild" | "system.io.path", _, all) => of_versions(name, all).or_else(|| of_paths(name, all, scope)),
+        ("msbuild" | "system.io.path", _, all) => {
+            of_versions(name, all).or_else(|| of_paths(name, all, scope))
+        }
         _ => None,
     }
 }
@@ -56,8 +64,12 @@ fn of_versions(name: &str, arguments: &[&str]) -> Option<String> {
         ("istargetframeworkcompatible", [user, library]) => {
             truth(framework::nearest(user, [*library].into_iter()).is_some())
         }
-        ("gettargetframeworkidentifier", [target]) => Framework::parse(target).map_or("", Framework::identifier).into(),
-        ("gettargetframeworkversion", [target, ..]) => Framework::parse(target).map_or("0.0".into(), Framework::dotted),
+        ("gettargetframeworkidentifier", [target]) => {
+            Framework::parse(target).map_or("", Framework::identifier).into()
+        }
+        ("gettargetframeworkversion", [target, ..]) => {
+            Framework::parse(target).map_or("0.0".into(), Framework::dotted)
+        }
         ("gettargetplatformidentifier", [target]) => framework::platform(target).to_owned(),
         (_, [left, right]) => {
             let order = framework::version(left).cmp(&framework::version(right));
@@ -84,14 +96,18 @@ fn of_paths(name: &str, arguments: &[&str], scope: &Scope) -> Option<String> {
     Some(match (name, arguments) {
         ("getpathoffileabove", [file]) => escaped(&above(paths::folder_of(&scope.file), file)),
         ("getpathoffileabove", [file, start]) => escaped(&above(&full(&[start]), file)),
-        ("getdirectorynameoffileabove", [start, file]) => escaped(paths::folder_of(&above(&full(&[start]), file))),
+        ("getdirectorynameoffileabove", [start, file]) => {
+            escaped(paths::folder_of(&above(&full(&[start]), file)))
+        }
         ("ensuretrailingslash", [path]) => format!("{path}{}", slashed(path)),
         ("normalizedirectory", parts) => escaped(&full(parts)) + "/",
         ("normalizepath" | "getfullpath", parts @ [.., last]) => {
             escaped(&full(parts)) + if last.ends_with(['/', '\\']) { "/" } else { "" }
         }
         ("combine", parts) => parts.iter().collect::<std::path::PathBuf>().to_string_lossy().into_owned(),
-        ("getdirectoryname", [path]) => path.rsplit_once(['/', '\\']).map_or("", |(folder, _)| folder).to_owned(),
+        ("getdirectoryname", [path]) => {
+            path.rsplit_once(['/', '\\']).map_or("", |(folder, _)| folder).to_owned()
+        }
         ("getfilename", [path]) => paths::file_name(&full(&[path])).into_owned(),
         ("getfilenamewithoutextension", [path]) => paths::stem(&full(&[path])).into_owned(),
         ("directoryseparatorchar", []) => "/".to_owned(),

@@ -16,8 +16,11 @@ pub(in crate::project) struct Glob {
 impl Glob {
     pub fn new(folder: &Path, written: &str) -> Glob {
         let written = written.replace('\\', "/");
-        let fixed = written.find(['*', '?']).map_or(written.len(), |at| written[..at].rfind('/').map_or(0, |at| at + 1));
-        let mut rest: Vec<_> = written[fixed..].split('/').filter(|part| !part.is_empty()).map(unescape).collect();
+        let fixed = written
+            .find(['*', '?'])
+            .map_or(written.len(), |at| written[..at].rfind('/').map_or(0, |at| at + 1));
+        let mut rest: Vec<_> =
+            written[fixed..].split('/').filter(|part| !part.is_empty()).map(unescape).collect();
         rest.dedup_by(|a, b| a == "**" && b == "**");
         if rest.last().is_some_and(|last| last == "**") {
             rest.push("*".to_owned());
@@ -46,7 +49,8 @@ impl Glob {
     fn has_match(&self, pattern: &[String], path: &Path) -> bool {
         let (path, base) = (path.as_os_str().as_encoded_bytes(), self.base.as_os_str().as_encoded_bytes());
         let is_separator = |byte: &u8| std::path::is_separator(char::from(*byte));
-        let Some(below) = path.strip_prefix(base).filter(|below| below.first().is_none_or(is_separator)) else {
+        let Some(below) = path.strip_prefix(base).filter(|below| below.first().is_none_or(is_separator))
+        else {
             return false;
         };
         let parts: Vec<_> = below.split(is_separator).skip(1).collect();
@@ -64,7 +68,9 @@ impl Glob {
             }
             for entry in disk.entries(&folder).iter() {
                 if entry.is_folder {
-                    pending.extend((recurses || depth + 1 < self.rest.len()).then(|| (entry.path.clone(), depth + 1)));
+                    pending.extend(
+                        (recurses || depth + 1 < self.rest.len()).then(|| (entry.path.clone(), depth + 1)),
+                    );
                 } else if self.rest.last().is_some_and(|last| name_matches(last, entry.name.as_bytes()))
                     && self.matches(&entry.path)
                     && !excludes.iter().any(|exclude| exclude.matches(&entry.path))
@@ -82,7 +88,12 @@ fn name_matches(pattern: &str, name: &[u8]) -> bool {
 }
 
 /// Backtracks only to the last star, which keeps it quadratic at worst.
-fn wildcard_match<P, T>(pattern: &[P], text: &[T], is_star: impl Fn(&P) -> bool, same: impl Fn(&P, &T) -> bool) -> bool {
+fn wildcard_match<P, T>(
+    pattern: &[P],
+    text: &[T],
+    is_star: impl Fn(&P) -> bool,
+    same: impl Fn(&P, &T) -> bool,
+) -> bool {
     let (mut p, mut t, mut star) = (0, 0, None);
     while t < text.len() {
         match (pattern.get(p), star) {

@@ -2,14 +2,20 @@
 
 use std::path::PathBuf;
 
+use super::Evaluator;
 use super::expand::{self, split_list, unescape};
 use super::glob::Glob;
-use super::Evaluator;
 use crate::project::xml::Element;
 
 /// Items that name something other than a file.
-const NAMES: [&str; 6] =
-    ["using", "reference", "packagereference", "globalpackagereference", "packageversion", "frameworkreference"];
+const NAMES: [&str; 6] = [
+    "using",
+    "reference",
+    "packagereference",
+    "globalpackagereference",
+    "packageversion",
+    "frameworkreference",
+];
 /// Of these, only what lies outside the project's folder matters, since a copy must fetch it.
 const CONTENT: [&str; 5] = ["none", "content", "embeddedresource", "additionalfiles", "resource"];
 const OPERATIONS: [&str; 5] = ["Include", "Exclude", "Remove", "Update", "Condition"];
@@ -56,8 +62,13 @@ impl Evaluator<'_> {
         let was_puzzled = self.scope.puzzled;
         let attributes = element.attributes.iter().filter(|(name, _)| !OPERATIONS.contains(&&**name));
         let mut written: Vec<_> = attributes.map(|(name, value)| (name, value)).collect();
-        written.extend(element.children.iter().filter(|child| self.holds(child)).map(|child| (&child.name, &child.text)));
-        let metadata = written.into_iter().map(|(name, value)| (name.clone(), unescape(&self.scope.expand(value)))).collect();
+        written.extend(
+            element.children.iter().filter(|child| self.holds(child)).map(|child| (&child.name, &child.text)),
+        );
+        let metadata = written
+            .into_iter()
+            .map(|(name, value)| (name.clone(), unescape(&self.scope.expand(value))))
+            .collect();
         self.scope.puzzled = was_puzzled;
         metadata
     }
@@ -70,7 +81,12 @@ impl Evaluator<'_> {
             if added.len() + self.items.get(kind).map_or(0, Vec::len) > COUNT_LIMIT || part.contains("->") {
                 self.scope.puzzled = true;
             } else if let Some(listed) = self.listed(part) {
-                added.extend(listed.iter().filter(|item| !excludes.iter().any(|glob| glob.matches(&item.path))).cloned());
+                added.extend(
+                    listed
+                        .iter()
+                        .filter(|item| !excludes.iter().any(|glob| glob.matches(&item.path)))
+                        .cloned(),
+                );
             } else if NAMES.contains(&kind) {
                 added.push(Item { name: unescape(part), ..Item::default() });
             } else if !CONTENT.contains(&kind) || self.may_leave_folder(part) {
@@ -91,9 +107,14 @@ impl Evaluator<'_> {
 
     fn matcher(&self, kind: &str, list: &str) -> impl Fn(&Item) -> bool + use<> {
         let names: Vec<_> = split_list(list).map(unescape).collect();
-        let globs = if NAMES.contains(&kind) || !self.items.contains_key(kind) { Vec::new() } else { self.globs(list) };
+        let globs = if NAMES.contains(&kind) || !self.items.contains_key(kind) {
+            Vec::new()
+        } else {
+            self.globs(list)
+        };
         move |item| {
-            names.iter().any(|name| name.eq_ignore_ascii_case(&item.name)) || globs.iter().any(|glob| glob.matches(&item.path))
+            names.iter().any(|name| name.eq_ignore_ascii_case(&item.name))
+                || globs.iter().any(|glob| glob.matches(&item.path))
         }
     }
 

@@ -23,11 +23,13 @@ use expand::Scope;
 pub(super) use glob::Glob;
 pub(super) use items::Item;
 
-static SDK_DEFAULTS: LazyLock<Element> =
-    LazyLock::new(|| Element::parse(include_str!("sdk.props")).expect("the built-in defaults are well-formed"));
+static SDK_DEFAULTS: LazyLock<Element> = LazyLock::new(|| {
+    Element::parse(include_str!("sdk.props")).expect("the built-in defaults are well-formed")
+});
 
 /// The properties whose values we use, so that failing to work one out deserves a warning.
-const USED: [&str; 5] = ["DefineConstants", "TargetFramework", "TargetFrameworks", "LangVersion", "DefaultItemExcludes"];
+const USED: [&str; 5] =
+    ["DefineConstants", "TargetFramework", "TargetFrameworks", "LangVersion", "DefaultItemExcludes"];
 
 pub(super) struct Evaluator<'a> {
     disk: &'a Disk,
@@ -50,7 +52,11 @@ pub(super) struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     /// Evaluates the properties for the Release configuration. `globals` are like `-p:` on a command line.
-    pub fn new(disk: &'a Disk, project: &Path, globals: &[(&'static str, &str)]) -> Result<Evaluator<'a>, Error> {
+    pub fn new(
+        disk: &'a Disk,
+        project: &Path,
+        globals: &[(&'static str, &str)],
+    ) -> Result<Evaluator<'a>, Error> {
         let mut evaluator = Evaluator {
             disk,
             scope: scope_of(project),
@@ -78,7 +84,11 @@ impl<'a> Evaluator<'a> {
 
     pub fn evaluate_items(&mut self) {
         if !self.sdks.is_empty() {
-            SDK_DEFAULTS.children.iter().filter(|group| group.name == "ItemGroup").for_each(|group| self.item_group(group));
+            SDK_DEFAULTS
+                .children
+                .iter()
+                .filter(|group| group.name == "ItemGroup")
+                .for_each(|group| self.item_group(group));
         }
         for (document, way) in std::mem::take(&mut self.item_groups) {
             let (file, root) = self.documents[document].clone();
@@ -165,8 +175,12 @@ impl<'a> Evaluator<'a> {
     fn element(&mut self, element: &Element, document: usize, way: &mut Vec<usize>) -> Result<bool, Error> {
         match &*element.name {
             "ItemGroup" => self.item_groups.push((document, way.clone())),
-            "PropertyGroup" if self.holds(element) => element.children.iter().for_each(|child| self.define(child)),
-            "Choose" | "When" | "Otherwise" | "ImportGroup" if self.holds(element) => self.children(element, document, way)?,
+            "PropertyGroup" if self.holds(element) => {
+                element.children.iter().for_each(|child| self.define(child))
+            }
+            "Choose" | "When" | "Otherwise" | "ImportGroup" if self.holds(element) => {
+                self.children(element, document, way)?
+            }
             "Import" if element.attribute("Sdk").is_empty() => self.follow(element)?,
             _ => return Ok(false),
         }
@@ -190,10 +204,15 @@ impl<'a> Evaluator<'a> {
     fn follow(&mut self, import: &Element) -> Result<(), Error> {
         let folder = paths::folder_of(&self.scope.file).to_owned();
         let project_folder = std::mem::replace(&mut self.scope.project_folder, folder.clone());
-        let written = if self.holds(import) { self.scope.expand(import.attribute("Project")) } else { String::new() };
+        let written =
+            if self.holds(import) { self.scope.expand(import.attribute("Project")) } else { String::new() };
         self.scope.project_folder = project_folder;
         for glob in expand::split_list(&written).map(|part| Glob::new(&folder, part)) {
-            let files = if glob.has_wildcard() { self.disk.matches(&glob, &[]) } else { vec![glob.base().to_owned()].into() };
+            let files = if glob.has_wildcard() {
+                self.disk.matches(&glob, &[])
+            } else {
+                vec![glob.base().to_owned()].into()
+            };
             files.iter().filter(|file| file.is_file()).try_for_each(|file| self.import(file))?;
         }
         Ok(())
@@ -237,7 +256,10 @@ fn scope_of(project: &Path) -> Scope {
 
 /// From `<Project Sdk="A;B/1.0">`, `<Sdk Name="A">` and `<Import Sdk="A">`.
 fn sdks_of(project: &Element) -> Vec<String> {
-    let inner = project.children.iter().map(|child| child.attribute(if child.name == "Sdk" { "Name" } else { "Sdk" }));
+    let inner = project
+        .children
+        .iter()
+        .map(|child| child.attribute(if child.name == "Sdk" { "Name" } else { "Sdk" }));
     let all = inner.chain([project.attribute("Sdk")]).flat_map(expand::split_list);
     all.map(|sdk| sdk.split('/').next().unwrap_or(sdk).to_owned()).collect()
 }

@@ -8,7 +8,8 @@ use asyncify_analyzer::{Answer, Compilation};
 pub(super) fn read(folder: &Path, log: &str) -> io::Result<Answer> {
     let mut files = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     files.sort();
-    let compilations = files.iter().map(|file| Ok(compilation(&fs::read_to_string(file)?))).collect::<io::Result<_>>()?;
+    let compilations =
+        files.iter().map(|file| Ok(compilation(&fs::read_to_string(file)?))).collect::<io::Result<_>>()?;
     Ok(Answer { compilations, errors: errors(log) })
 }
 
@@ -46,7 +47,11 @@ fn compilation(text: &str) -> Compilation {
 fn errors(log: &str) -> Vec<String> {
     let mut errors: Vec<String> = Vec::new();
     for (place, message) in log.lines().filter_map(|line| line.split_once(": error ")) {
-        let message = message.rsplit_once(" [").filter(|_| message.ends_with(']')).map_or(message, |(message, _)| message).trim();
+        let message = message
+            .rsplit_once(" [")
+            .filter(|_| message.ends_with(']'))
+            .map_or(message, |(message, _)| message)
+            .trim();
         if !errors.iter().any(|known| known.ends_with(message)) {
             errors.push(format!("{}: {message}", place.trim()));
         }

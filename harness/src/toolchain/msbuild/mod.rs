@@ -35,7 +35,8 @@ impl DotnetMsBuild {
         let of_user = variable(if cfg!(windows) { "LOCALAPPDATA" } else { "XDG_CACHE_HOME" })
             .or_else(|| Some(env::home_dir()?.join(in_home)))
             .unwrap_or_else(env::temp_dir);
-        let cache = variable("ASYNCIFY_CACHE_DIR").unwrap_or_else(|| of_user.join("asyncify")).join("projects");
+        let cache =
+            variable("ASYNCIFY_CACHE_DIR").unwrap_or_else(|| of_user.join("asyncify")).join("projects");
         DotnetMsBuild { cache: std::path::absolute(&cache).unwrap_or(cache) }
     }
 
@@ -57,7 +58,10 @@ impl MsBuild for DotnetMsBuild {
     fn ask(&self, question: &Question) -> Answer {
         let answer = prepare(question).and_then(|()| launch(question));
         self.forget_old_answers();
-        answer.unwrap_or_else(|cause| Answer { compilations: Vec::new(), errors: vec![format!("dotnet msbuild: {cause}")] })
+        answer.unwrap_or_else(|cause| Answer {
+            compilations: Vec::new(),
+            errors: vec![format!("dotnet msbuild: {cause}")],
+        })
     }
 
     fn should_retry(&self, failed_at: SystemTime) -> bool {
@@ -84,14 +88,21 @@ fn prepare(question: &Question) -> io::Result<()> {
         fs::remove_dir_all(&answers)?;
     }
     fs::create_dir(answers)?;
-    HOOKS.iter().chain([&("projects.props", &*list)]).try_for_each(|(name, text)| fs::write(question.scratch.join(name), text))
+    HOOKS
+        .iter()
+        .chain([&("projects.props", &*list)])
+        .try_for_each(|(name, text)| fs::write(question.scratch.join(name), text))
 }
 
 fn launch(question: &Question) -> io::Result<Answer> {
     let answer = launch_in(question.working_folder, question)?;
     let is_pinned = question.working_folder.ancestors().any(|folder| folder.join("global.json").is_file());
     // The SDK that `global.json` asks for may not be installed. Any other reads the projects much the same.
-    if answer.compilations.is_empty() && is_pinned { launch_in(question.scratch, question) } else { Ok(answer) }
+    if answer.compilations.is_empty() && is_pinned {
+        launch_in(question.scratch, question)
+    } else {
+        Ok(answer)
+    }
 }
 
 fn launch_in(folder: &Path, question: &Question) -> io::Result<Answer> {
@@ -109,7 +120,8 @@ fn launch_in(folder: &Path, question: &Question) -> io::Result<Answer> {
     if status.code().is_none() {
         return Err(io::Error::other(format!("ended with {status}")));
     }
-    let mut answer = answer::read(&question.scratch.join("answers"), &String::from_utf8_lossy(&fs::read(&log_path)?))?;
+    let mut answer =
+        answer::read(&question.scratch.join("answers"), &String::from_utf8_lossy(&fs::read(&log_path)?))?;
     if answer.errors.is_empty() && !status.success() {
         answer.errors.push(format!("dotnet msbuild ended with {status}. See {}", log_path.display()));
     }
