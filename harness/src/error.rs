@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 pub enum Error {
     #[error("{}: {cause}", path.display())]
     File { path: PathBuf, cause: String },
+    #[error(transparent)]
+    Analyzer(#[from] asyncify_analyzer::Error),
     #[error("{0}")]
     Usage(String),
     /// The untouched project does not build or pass, or there is no toolchain.
@@ -22,7 +24,7 @@ impl Error {
 
     pub fn exit_status(&self) -> u8 {
         match self {
-            Error::File { .. } | Error::Usage(_) => 2,
+            Error::File { .. } | Error::Analyzer(_) | Error::Usage(_) => 2,
             Error::Untouched(_) => 3,
             Error::Interrupted => 130,
         }

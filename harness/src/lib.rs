@@ -1,14 +1,21 @@
 //! Copies, builds, runs, statistics, search and stored results.
 //!
-//! Data goes one way: `workspace → toolchain → measure → search → results`.
+//! Data goes one way, `workspace → toolchain → measure → search → results`, and `tune` drives it.
 //!
 //! This crate is an internal part of the `asyncify` command. Its API is not stable.
 
 mod error;
+mod interrupt;
+mod measure;
+mod platform;
+mod progress;
 pub mod results;
+mod search;
+mod toolchain;
+mod tune;
+mod workspace;
 
 pub use error::Error;
-
-#[path = "toolchain/msbuild/mod.rs"]
-mod msbuild;
-pub use msbuild::DotnetMsBuild;
+pub use platform::command_line;
+pub use toolchain::DotnetMsBuild;
+pub use tune::{Request, tune};

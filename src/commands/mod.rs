@@ -5,6 +5,7 @@ mod apply;
 mod choice;
 mod diff;
 mod list;
+mod tune;
 
 use clap::Subcommand;
 
@@ -16,6 +17,7 @@ pub enum Command {
     List(list::Args),
     Diff(diff::Args),
     Apply(apply::Args),
+    Tune(tune::Args),
 }
 
 impl Command {
@@ -25,6 +27,7 @@ impl Command {
             Command::List(args) => list::run(args),
             Command::Diff(args) => diff::run(args),
             Command::Apply(args) => apply::run(args),
+            Command::Tune(args) => tune::run(args),
         }
     }
 }

@@ -46,6 +46,8 @@ pub struct Run {
     pub unmeasured: Vec<Call>,
     /// Tests that fail or flake on the untouched program, and were left out.
     pub skipped_tests: Vec<String>,
+    /// The tests that reach a call, where only those were timed.
+    pub timed_tests: Vec<String>,
     pub notes: Vec<String>,
 }
 
@@ -84,6 +86,9 @@ pub struct Settings {
     /// As given to `--latency`: `http=40ms`.
     pub latency: Vec<String>,
     pub skip_failing_tests: bool,
+    /// The metric is a rate, and a sample is 1000 over it.
+    pub higher_is_better: bool,
+    pub console_is_log: bool,
     pub assume_no_exceptions: bool,
     pub framework: Option<String>,
 }
@@ -113,6 +118,8 @@ impl Default for Workload {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Strategy {
+    /// There was nothing to search.
+    None,
     /// Every variant was built and timed.
     Exhaustive,
     /// A simulation of a traced run chose what to time.
@@ -172,6 +179,8 @@ pub struct Candidate {
     pub outcome: Outcome,
     /// What went wrong, where something did.
     pub detail: Option<String>,
+    /// The output of the build or run that failed, relative to the results folder.
+    pub log: Option<String>,
     /// From screening. They chose the best variant, so they say nothing of its gain.
     pub samples_ms: Vec<f64>,
     /// Its median over that of the original in screening. Never confirmed.

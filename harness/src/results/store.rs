@@ -8,8 +8,9 @@ use super::{Run, SCHEMA, Verdict};
 use crate::error::{At, Error};
 
 pub const RUN_FILE: &str = "run.json";
+const LONGEST_LOG: usize = 1 << 20;
 const DEFAULT_NAME: &str = ".asyncify";
-const PATCH_FILE: &str = "best.patch";
+pub const PATCH_FILE: &str = "best.patch";
 
 /// Where results go for a solution in the folder `root`.
 pub fn default_folder(root: &Path) -> PathBuf {
@@ -106,6 +107,15 @@ impl Store {
             fs::remove_file(&patch).at(&patch)?;
         }
         Ok(None)
+    }
+
+    /// Gives the file's path within the folder.
+    pub(crate) fn save_log(&self, name: &str, text: &str) -> Result<String, Error> {
+        let (folder, relative) = (self.folder.join("logs"), format!("logs/{name}.log"));
+        fs::create_dir_all(&folder).at(&folder)?;
+        let end = &text[text.ceil_char_boundary(text.len().saturating_sub(LONGEST_LOG))..];
+        write_atomically(&self.folder.join(&relative), end.as_bytes())?;
+        Ok(relative)
     }
 
     pub fn save(&self, run: &Run) -> Result<(), Error> {

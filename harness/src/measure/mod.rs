@@ -1,0 +1,9 @@
+//! One launch in, one sample out, if the program did what the untouched one does.
+
+mod expected;
+mod output;
+mod rig;
+pub(crate) mod stats;
+
+pub(crate) use expected::Failure;
+pub(crate) use rig::{Build, Rig, Scope};

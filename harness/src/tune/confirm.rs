@@ -1,0 +1,91 @@
+//! The champion against the original: plain source, fresh copies, and runs that chose nothing.
+
+use asyncify_analyzer::{Patch, Variant};
+
+use super::lab::Lab;
+use crate::Error;
+use crate::measure::Scope;
+use crate::measure::stats::{self, FEWEST_PAIRS};
+use crate::results::{Best, Confirmation, Outcome, Pair, Strategy};
+use crate::search::pair_orders;
+use crate::workspace::Folder;
+
+/// The next in rank gets its turn only if one fails, never because one was slow.
+const MOST_CHAMPIONS: usize = 3;
+
+pub(super) async fn confirm(lab: &mut Lab<'_>, mut ranked: Vec<Variant>) -> Result<(), Error> {
+    ranked.retain(|variant| !lab.changes_nothing(variant));
+    for variant in ranked.iter().take(MOST_CHAMPIONS) {
+        lab.progress.phase("Building the champion and the original afresh", 2);
+        let Some((variant, copy)) = lab.build(variant).await? else { continue };
+        let id = lab.enter(&variant);
+        if lab.has_failed(&id) || lab.launch(&id, &copy, Scope::Whole).await?.is_none() {
+            continue;
+        }
+        lab.progress.step();
+        lab.original = lab.rig.build_original(&[]).await?;
+        lab.rig.time_original(&lab.original).await?;
+        lab.journal.champion = Some(describe(lab, &variant, &id));
+        if run_pairs(lab, &id, &copy).await? {
+            return Ok(());
+        }
+        (lab.journal.champion, lab.journal.run.confirmation) = (None, None);
+    }
+    if lab.journal.run.strategy != Some(Strategy::None) {
+        lab.journal.note("No variant came through to confirmation.");
+    }
+    Ok(())
+}
+
+/// The variant whose confirmation an interrupted run had begun.
+pub(super) fn unfinished(lab: &Lab) -> Option<Variant> {
+    lab.analysis.variant(&lab.journal.run.confirmation.as_ref()?.id).ok()
+}
+
+fn describe(lab: &mut Lab, variant: &Variant, id: &str) -> (Best, Vec<u8>) {
+    let changes = lab.analysis.changes(variant);
+    let patch = Patch::new(lab.analysis.root(), &changes);
+    let best = Best {
+        id: id.into(),
+        awaits: lab.analysis.awaits(variant),
+        patch: patch.to_text(),
+        ..Best::default()
+    };
+    (best, patch.to_bytes())
+}
+
+/// False if the champion fails.
+async fn run_pairs(lab: &mut Lab<'_>, id: &str, copy: &Folder) -> Result<bool, Error> {
+    let begun = lab.journal.run.confirmation.take().filter(|confirmation| confirmation.id == id);
+    let confirmation = begun.unwrap_or_else(|| plan(lab, id));
+    let (planned, done) = (confirmation.planned_pairs as usize, confirmation.pairs.len());
+    lab.journal.run.confirmation = Some(confirmation);
+    lab.journal.save()?;
+    lab.progress.phase(&format!("Confirming on {planned} pairs"), planned.saturating_sub(done));
+    for original_first in pair_orders(planned.saturating_sub(done), &mut lab.rng) {
+        let before = if original_first { Some(lab.rig.time_original(&lab.original).await?) } else { None };
+        let Some(best_ms) = lab.launch(id, copy, Scope::Timed).await? else { return Ok(false) };
+        let original_ms = match before {
+            Some(ms) => ms,
+            None => lab.rig.time_original(&lab.original).await?,
+        };
+        lab.journal.run.confirmation.iter_mut().for_each(|all| all.pairs.push(Pair { original_ms, best_ms }));
+        lab.journal.candidate(id).into_iter().for_each(|candidate| candidate.outcome = Outcome::Timed);
+        lab.journal.checkpoint(lab.rig)?;
+        lab.progress.step();
+    }
+    Ok(true)
+}
+
+/// Fixes the number of pairs, from what screening saw.
+fn plan(lab: &Lab, id: &str) -> Confirmation {
+    let run = &lab.journal.run;
+    let series = run.candidates.iter().map(|candidate| &*candidate.samples_ms);
+    let noise = stats::noise(series.chain([&*run.original.samples_ms]));
+    let own =
+        run.candidates.iter().find(|candidate| candidate.id == id).and_then(|candidate| candidate.ratio);
+    let lowest = || run.candidates.iter().filter_map(|candidate| candidate.ratio).min_by(f64::total_cmp);
+    let wanted = stats::plan_pairs(noise, own.or_else(lowest).unwrap_or(1.0), run.settings.threshold);
+    let planned_pairs = wanted.min(lab.budget.pairs(lab.rig)).max(FEWEST_PAIRS) as u32;
+    Confirmation { id: id.into(), planned_pairs, pairs: Vec::new() }
+}

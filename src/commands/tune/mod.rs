@@ -1,0 +1,115 @@
+mod print;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use asyncify_analyzer::Analysis;
+use asyncify_harness::results::{self, Workload};
+use asyncify_harness::{Error, Request};
+
+use crate::args::Input;
+use crate::exit::{self, Status};
+use crate::output;
+
+/// Build and time variants, and name the fastest
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  asyncify tune Shop.sln
+  asyncify tune Shop.sln --test 'FullyQualifiedName~Checkout' --budget 10m
+  asyncify tune Report.csproj --run 'dotnet bin/Release/net8.0/Report.dll data.csv'
+  asyncify tune Shop.sln --run ./load-test.sh --metric p95
+  asyncify tune Shop.sln --latency http=40ms,db=5ms")]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// Time the tests, or those that match a filter [default where there are test projects]
+    #[arg(long, value_name = "FILTER", group = "workload")]
+    test: Option<Option<String>>,
+    /// Time a shell command in each built copy; with none, the one executable project
+    #[arg(long, value_name = "COMMAND", group = "workload")]
+    run: Option<Option<String>>,
+    /// Time the BenchmarkDotNet project, or the benchmarks that match a filter
+    #[arg(long, value_name = "FILTER", group = "workload")]
+    bench: Option<Option<String>>,
+    /// Rank by the number that the command prints after this text, and not by its time
+    #[arg(long, value_name = "TEXT", conflicts_with_all = ["test", "bench"], value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    metric: Option<String>,
+    /// The metric is a rate, such as requests a second
+    #[arg(long, requires = "metric")]
+    higher_is_better: bool,
+    /// Go on without the tests that fail or flake on the untouched program
+    #[arg(long)]
+    skip_failing_tests: bool,
+    /// The time allowed, such as 90s or 10m
+    #[arg(long, value_name = "TIME", value_parser = humantime::parse_duration)]
+    budget: Option<Duration>,
+    /// Make the random choices repeatable
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Where results go [default: .asyncify beside PATH]
+    #[arg(long, value_name = "DIR")]
+    results: Option<PathBuf>,
+    /// Build and time every variant in a copy of its own
+    #[arg(long)]
+    exhaustive: bool,
+    /// Start again, and do not go on from an interrupted run
+    #[arg(long)]
+    fresh: bool,
+}
+
+pub fn run(args: Args) -> anyhow::Result<Status> {
+    let analysis = args.input.load()?;
+    let request = args.request(analysis);
+    let run = match asyncify_harness::tune(analysis, &request) {
+        Ok(run) => run,
+        Err(error @ Error::Untouched(_)) => return Ok(exit::fail(Status::Broken, error)),
+        Err(Error::Interrupted) => {
+            return Ok(exit::fail(Status::Interrupted, "interrupted; the same command goes on from here"));
+        }
+        Err(error) => return Err(error.into()),
+    };
+    print::warnings(&run, &request.results).iter().for_each(output::warn);
+    output::print(|out| {
+        if args.input.json {
+            return output::json_line(out, &run);
+        }
+        print::outcome(out, &run, &request.results.join(results::RUN_FILE), &args.apply_command())
+    })?;
+    Ok(Status::Done)
+}
+
+impl Args {
+    fn request(&self, analysis: &Analysis) -> Request {
+        let mut request = Request::new(analysis);
+        let settings = &mut request.settings;
+        if let Some(filter) = self.test.clone() {
+            settings.workload = Workload::Test { filter };
+        } else if let Some(filter) = self.bench.clone() {
+            settings.workload = Workload::Bench { filter };
+        } else if self.run.is_some() || self.metric.is_some() {
+            settings.workload =
+                Workload::Run { command: self.run.clone().flatten(), metric: self.metric.clone() };
+        }
+        settings.higher_is_better = self.higher_is_better;
+        settings.skip_failing_tests = self.skip_failing_tests;
+        settings.budget_ms = self.budget.map(|budget| budget.as_millis().try_into().unwrap_or(u64::MAX));
+        settings.exhaustive = self.exhaustive;
+        settings.assume_no_exceptions = self.input.assume_no_exceptions;
+        settings.framework.clone_from(&self.input.framework);
+        let results = self.results.clone().unwrap_or(request.results);
+        Request { seed: self.seed, fresh: self.fresh, results, ..request }
+    }
+
+    fn apply_command(&self) -> String {
+        let results = self.results.as_ref().map(|results| results.to_string_lossy());
+        let input = &self.input;
+        let path = input.path.to_string_lossy();
+        let config = input.config.as_ref().map(|config| config.to_string_lossy());
+        let mut words = vec!["asyncify", "apply", &path, "--variant", "best"];
+        words.extend(results.iter().flat_map(|results| ["--results", results]));
+        words.extend(input.assume_no_exceptions.then_some("--assume-no-exceptions"));
+        words.extend(input.framework.iter().flat_map(|framework| ["--framework", framework]));
+        words.extend(config.iter().flat_map(|config| ["--config", config]));
+        asyncify_harness::command_line(&words)
+    }
+}
