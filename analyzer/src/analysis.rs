@@ -17,6 +17,10 @@ impl Analysis {
         todo!()
     }
 
+    pub(crate) fn program(&self) -> &crate::ir::Program {
+        todo!()
+    }
+
     pub(crate) fn solution(&self) -> &Solution {
         todo!()
     }

@@ -8,6 +8,7 @@
 
 mod analysis;
 mod api;
+mod calls;
 mod config;
 mod effects;
 mod error;
@@ -22,6 +23,7 @@ mod syntax;
 
 pub use analysis::{Analysis, Variant};
 pub use api::*;
+pub use calls::BoundCall;
 pub use error::Error;
 pub use patch::{Patch, write_in_place};
 pub use project::{

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod apply;
+mod calls;
 mod choice;
 mod diff;
 mod list;
@@ -18,6 +19,7 @@ pub enum Command {
     Diff(diff::Args),
     Apply(apply::Args),
     Tune(tune::Args),
+    Calls(calls::Args),
 }
 
 impl Command {
@@ -28,6 +30,7 @@ impl Command {
             Command::Diff(args) => diff::run(args),
             Command::Apply(args) => apply::run(args),
             Command::Tune(args) => tune::run(args),
+            Command::Calls(args) => calls::run(args),
         }
     }
 }

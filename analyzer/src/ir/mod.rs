@@ -1,16 +1,22 @@
 //! Bodies as trees with every name bound and every hidden call spelled out. Later stages never see
 //! a syntax node.
 
+mod lower;
 mod model;
+#[cfg(test)]
+pub(crate) mod testing;
+mod tree;
+mod types;
 mod walk;
 
 pub(crate) use model::*;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 pub(crate) use walk::Node;
 
 use crate::project::{FileId, Solution};
 use crate::symbols::{MethodId, Symbols};
-use crate::syntax::{Layout, Syntax};
+use crate::syntax::{Layout, ParsedFile, Syntax};
 
 /// The whole solution, bound.
 pub(crate) struct Program {
@@ -24,7 +30,17 @@ pub(crate) struct Program {
 
 impl Program {
     pub fn lower(solution: Solution, syntax: Syntax, symbols: Symbols) -> Program {
-        todo!()
+        // Each tree is freed by the thread that has lowered it.
+        let lower = |(index, ParsedFile { tree, layout })| {
+            let lower = |tree| lower::lower_file(&solution, &symbols, FileId(index as u32), &tree);
+            (tree.map(lower).unwrap_or_default(), layout)
+        };
+        let (files, layouts): (Vec<Vec<Body>>, _) =
+            syntax.into_files().into_par_iter().with_max_len(1).enumerate().map(lower).unzip();
+        let bodies = files.into_iter().flatten().collect();
+        let mut program = Program { solution, symbols, bodies, layouts, functions: FxHashMap::default() };
+        program.functions = program.function_ids().map(|id| (program.function(id).method, id)).collect();
+        program
     }
 
     pub fn body(&self, id: BodyId) -> &Body {

@@ -47,4 +47,9 @@ impl Syntax {
     pub fn file(&self, id: FileId) -> &ParsedFile {
         &self.files[id.0 as usize]
     }
+
+    /// In the order of their ids.
+    pub fn into_files(self) -> Vec<ParsedFile> {
+        self.files
+    }
 }

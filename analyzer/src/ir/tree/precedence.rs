@@ -1,0 +1,188 @@
+//! Regroups operators by the precedence that C# gives them.
+//!
+//! The grammar reads `p && a?.b` as `(p && a)?.b`, `x is null || y` as `x is (null || y)`, `(a) - b` as
+//! a cast and `F(a * b)` as a declaration. Such an expression is laid out flat and grouped again.
+
+use std::iter::Peekable;
+
+use super::{Entry, Field, Kind, Tree, Words};
+
+const LOWEST: u8 = 0;
+const RELATIONAL: u8 = 10;
+const PATTERN_OPERAND: u8 = 13;
+const UNARY: u8 = 19;
+const PRIMARY: u8 = 20;
+
+/// The sides on which a node takes an operand.
+#[derive(Clone, Copy)]
+struct Sides {
+    /// How tightly it binds what stands before it.
+    left: Option<u8>,
+    /// The loosest operator that its right operand may hold.
+    right: Option<u8>,
+}
+
+type Row = Peekable<std::vec::IntoIter<u32>>;
+
+impl<'a> Tree<'a> {
+    /// Finishes a node whose children are all read.
+    pub(super) fn close(&mut self, mut entry: Entry<'a>, children: &mut [(Field, u32)]) -> u32 {
+        if let (Kind::Wrapper, [(_, only)]) = (entry.kind, &*children) {
+            return *only;
+        }
+        let sides = self.sides(&entry, children);
+        let count = children.len();
+        for (position, (_, child)) in children.iter_mut().enumerate() {
+            if sides.left.is_some() && position == 0 || sides.right.is_some() && position + 1 == count {
+                entry.is_suspect |= self.entry(*child).is_suspect;
+            } else if entry.kind == Kind::Argument && !entry.words.contains(Words::OUT) {
+                *child = self.as_product(*child).unwrap_or_else(|| self.regroup(*child));
+            } else {
+                *child = self.regroup(*child);
+            }
+        }
+        self.push(entry, children)
+    }
+
+    pub(super) fn regroup(&mut self, root: u32) -> u32 {
+        if !self.entry(root).is_suspect {
+            return root;
+        }
+        let mut row = self.flatten(root).into_iter().peekable();
+        self.group(&mut row, LOWEST).unwrap_or(root)
+    }
+
+    /// The operators and operands of an expression, in the order written.
+    fn flatten(&mut self, root: u32) -> Vec<u32> {
+        let mut row = Vec::new();
+        let mut pending = vec![(root, false)];
+        while let Some((index, is_expanded)) = pending.pop() {
+            if is_expanded {
+                self.append(&mut row, index);
+                continue;
+            }
+            let (sides, links) = (self.sides_of(index), self.links_of(index));
+            pending.extend(sides.right.and(links.last()).map(|link| (link.1, false)));
+            pending.push((index, true));
+            pending.extend(sides.left.and(links.first()).map(|link| (link.1, false)));
+        }
+        row
+    }
+
+    /// A name in brackets before `-`, `+`, `*`, `&` or `^` is an operand, not a cast.
+    fn append(&mut self, row: &mut Vec<u32>, index: u32) {
+        let sign = *self.entry(index);
+        if sign.kind == Kind::Prefix
+            && matches!(sign.operator, "-" | "+" | "*" | "&" | "^")
+            && let Some(previous) = row.last_mut()
+            && self.entry(*previous).kind == Kind::Cast
+            && let &[(_, name), _] = self.links_of(*previous)
+            && self.is_name(name)
+        {
+            let mut brackets =
+                Entry { kind: Kind::Parenthesized, is_suspect: false, ..*self.entry(*previous) };
+            brackets.span.end = self.entry(name).span.end;
+            let rest = self.text.get(brackets.span.end as usize..sign.span.start as usize);
+            brackets.span.end += rest.and_then(|rest| rest.rfind(')')).map_or(0, |at| at as u32 + 1);
+            *previous = self.push(brackets, &[(Field::Other, name)]);
+            row.push(
+                self.push(Entry { kind: Kind::Binary, ..sign }, &[(Field::Left, name), (Field::Right, name)]),
+            );
+        } else {
+            row.push(index);
+        }
+    }
+
+    fn group(&mut self, row: &mut Row, loosest: u8) -> Option<u32> {
+        let mut left = row.next()?;
+        self.take_right(left, row);
+        while let Some(next) = row.next_if(|&next| self.sides_of(next).left.is_some_and(|it| it >= loosest)) {
+            let start = self.entry(left).span.start;
+            let entry = &mut self.entries[next as usize];
+            entry.span.start = start;
+            self.links[entry.links.0 as usize].1 = left;
+            self.take_right(next, row);
+            left = next;
+        }
+        Some(left)
+    }
+
+    fn take_right(&mut self, operator: u32, row: &mut Row) {
+        if let Some(loosest) = self.sides_of(operator).right
+            && let Some(right) = self.group(row, loosest)
+        {
+            let end = self.entry(right).span.end;
+            let entry = &mut self.entries[operator as usize];
+            entry.span.end = end;
+            self.links[entry.links.1 as usize - 1].1 = right;
+        }
+    }
+
+    /// An argument that declares a pointer is a product.
+    fn as_product(&mut self, index: u32) -> Option<u32> {
+        let entry = *self.entry(index);
+        let (Kind::Declaration, &[(_, pointer), (_, right)]) = (entry.kind, self.links_of(index)) else {
+            return None;
+        };
+        let (Kind::PointerType, &[(_, left)]) = (self.entry(pointer).kind, self.links_of(pointer)) else {
+            return None;
+        };
+        let product = Entry { kind: Kind::Binary, operator: "*", ..entry };
+        Some(self.push(product, &[(Field::Left, left), (Field::Right, right)]))
+    }
+
+    fn is_name(&self, index: u32) -> bool {
+        matches!(self.entry(index).kind, Kind::Identifier | Kind::MemberAccess)
+    }
+
+    fn sides_of(&self, index: u32) -> Sides {
+        self.sides(self.entry(index), self.links_of(index))
+    }
+
+    fn sides(&self, entry: &Entry, children: &[(Field, u32)]) -> Sides {
+        let infix = |level| Sides { left: Some(level), right: Some(level + 1) };
+        let prefix = |level| Sides { left: None, right: Some(level) };
+        let postfix = |level| Sides { left: Some(level), right: None };
+        let closed = Sides { left: None, right: None };
+        match (entry.kind, children) {
+            (Kind::MemberAccess | Kind::Invocation | Kind::ElementAccess | Kind::Postfix, [_, ..]) => {
+                postfix(PRIMARY)
+            }
+            (Kind::ConditionalAccess, [_, _]) => Sides { left: Some(PRIMARY), right: Some(PRIMARY) },
+            (Kind::Prefix | Kind::Await | Kind::Cast, [_, ..]) => prefix(UNARY),
+            (Kind::Range, [_, _]) => infix(18),
+            (Kind::Range, [(_, only)]) if self.entry(*only).span.start > entry.span.start => prefix(UNARY),
+            (Kind::Range, [_]) => postfix(18),
+            (Kind::SwitchExpression | Kind::With, [_, ..]) => postfix(17),
+            (Kind::NotPattern | Kind::RelationalPattern, [_]) => prefix(PATTERN_OPERAND),
+            (Kind::AndPattern, [_, _]) => infix(12),
+            (Kind::OrPattern, [_, _]) => infix(11),
+            (Kind::IsPattern, [_, _]) => infix(RELATIONAL),
+            (Kind::IsType | Kind::As, [_, _]) => postfix(RELATIONAL),
+            (Kind::Binary, [_, _]) if entry.operator == "??" => Sides { left: Some(3), right: Some(3) },
+            (Kind::Binary, [_, _]) => infix(binary_level(entry.operator)),
+            (Kind::Conditional, [_, _, _]) => Sides { left: Some(2), right: Some(LOWEST) },
+            (Kind::Assignment, [_, _]) => Sides { left: Some(1), right: Some(LOWEST) },
+            (Kind::ThrowExpression, [_]) => prefix(3),
+            (Kind::Ref | Kind::Lambda, [.., (_, last)]) if self.entry(*last).kind != Kind::Block => {
+                prefix(LOWEST)
+            }
+            _ => closed,
+        }
+    }
+}
+
+fn binary_level(operator: &str) -> u8 {
+    match operator {
+        "||" => 4,
+        "&&" => 5,
+        "|" => 6,
+        "^" => 7,
+        "&" => 8,
+        "==" | "!=" => 9,
+        "<<" | ">>" | ">>>" => 14,
+        "+" | "-" => 15,
+        "*" | "/" | "%" => 16,
+        _ => RELATIONAL,
+    }
+}
