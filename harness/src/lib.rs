@@ -5,12 +5,15 @@
 //! This crate is an internal part of the `asyncify` command. Its API is not stable.
 
 mod error;
+mod hunks;
 mod interrupt;
 mod measure;
 mod platform;
 mod progress;
+pub mod report;
 pub mod results;
 mod search;
+pub mod sweep;
 mod toolchain;
 mod tune;
 mod workspace;

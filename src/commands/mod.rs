@@ -6,6 +6,8 @@ mod calls;
 mod choice;
 mod diff;
 mod list;
+mod report;
+mod sweep;
 mod tune;
 
 use clap::Subcommand;
@@ -20,6 +22,8 @@ pub enum Command {
     Apply(apply::Args),
     Tune(tune::Args),
     Calls(calls::Args),
+    Report(report::Args),
+    Sweep(sweep::Args),
 }
 
 impl Command {
@@ -31,6 +35,8 @@ impl Command {
             Command::Apply(args) => apply::run(args),
             Command::Tune(args) => tune::run(args),
             Command::Calls(args) => calls::run(args),
+            Command::Report(args) => report::run(args),
+            Command::Sweep(args) => sweep::run(args),
         }
     }
 }

@@ -1,4 +1,11 @@
 //! The binary, end to end. One test program, since each costs a link.
 
+#[cfg(unix)]
+mod browser;
+#[cfg(unix)]
+mod page;
+mod report;
+mod stored;
 mod support;
+mod sweep;
 mod usage;

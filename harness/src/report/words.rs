@@ -1,0 +1,193 @@
+//! The sentences and figures that all formats share, as plain text.
+
+use std::collections::BTreeMap;
+
+use asyncify_analyzer::{AwaitPlacement, BlockedCall};
+
+use crate::results::{Candidate, Machine, Outcome, Run, Strategy, Verdict, Workload};
+use crate::sweep::{Change, Entry, Measurement};
+
+pub(super) const WHAT_IF: &str = "What-if: these times include latency that was added to the calls.";
+pub(super) const NONE: &str = "–";
+
+/// One line: the verdict, its figures, and what changed.
+pub fn summary(entry: &Entry) -> String {
+    let figures = entry.measurement.as_ref().filter(|now| now.ratio.is_some());
+    let figures = figures.map(|now| format!(", ratio {}", ratio_and_interval(now))).unwrap_or_default();
+    let change = change(entry).map(|change| format!(". {change}")).unwrap_or_default();
+    format!("{}{figures}{change}", verdict(entry))
+}
+
+pub(super) fn verdict(entry: &Entry) -> String {
+    match &entry.measurement {
+        Some(now) if now.what_if => format!("{} (what-if)", now.verdict),
+        Some(now) => now.verdict.to_string(),
+        None => "failed".into(),
+    }
+}
+
+pub(super) fn headline(entry: &Entry) -> String {
+    let Some(now) = &entry.measurement else { return "No verdict".into() };
+    let headline = match (now.verdict, now.ratio) {
+        (Verdict::Faster, Some(ratio)) => format!("Faster: {:.0}% less time", (1.0 - ratio) * 100.0),
+        (Verdict::Faster, None) => "Faster".into(),
+        (Verdict::Slower, _) => "Slower: keep the code as it is".into(),
+        (Verdict::Same, _) => "No measurable difference".into(),
+        (Verdict::Unclear, _) => "Unclear: no gain is confirmed".into(),
+        (Verdict::NothingToTune, _) => "Nothing to tune".into(),
+    };
+    if now.what_if { format!("{headline} (what-if)") } else { headline }
+}
+
+pub(super) fn explanation(now: &Measurement) -> String {
+    let (Some(best_ms), Some(ratio), Some([low, high])) = (now.best_ms, now.ratio, now.interval) else {
+        return "No variant was measured against the original.".into();
+    };
+    format!(
+        "The best variant takes {} against the original's {}: a ratio of {ratio:.3}, with a 95% interval of {low:.3} to {high:.3}.",
+        time(best_ms),
+        time(now.original_ms),
+    )
+}
+
+pub(super) fn change(entry: &Entry) -> Option<String> {
+    let (now, _) = entry.measurement.as_ref()?.attainable();
+    let before = entry.baseline_ratio?;
+    Some(match entry.change {
+        Some(Change::Regression) => {
+            format!("Regression, measured twice: the ratio rose from {before:.3} to {now:.3}.")
+        }
+        Some(Change::NewGain) => {
+            format!("New gain, measured twice: the ratio fell from {before:.3} to {now:.3}.")
+        }
+        Some(Change::Applied) => format!("The patch that gave {before:.3} is now in the source."),
+        None => format!(
+            "A first run gave {:.3} against {before:.3}; the second did not confirm a change.",
+            entry.first_ratio?
+        ),
+    })
+}
+
+pub(super) fn ratio_and_interval(now: &Measurement) -> String {
+    match now.ratio.zip(now.interval) {
+        Some((ratio, [low, high])) => format!("{ratio:.3} ({low:.3} to {high:.3})"),
+        None => NONE.into(),
+    }
+}
+
+pub(super) fn time(ms: f64) -> String {
+    match ms {
+        ..=0.0 => NONE.into(),
+        ..0.1 => format!("{:.3} µs", ms * 1000.0),
+        ..10.0 => format!("{ms:.2} ms"),
+        ..10_000.0 => format!("{ms:.0} ms"),
+        _ => format!("{:.1} s", ms / 1000.0),
+    }
+}
+
+/// `2026-03-01 02:00`, from RFC 3339.
+pub(super) fn date(started: &str) -> String {
+    started.get(..16).unwrap_or(started).replace('T', " ")
+}
+
+pub(super) fn machine(machine: &Machine) -> String {
+    let Machine { os, arch, cpu, cores, toolchain } = machine;
+    let parts = [cpu.clone(), format!("{cores} cores"), format!("{os} {arch}"), toolchain.clone()];
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) const OVERVIEW: [&str; 6] =
+    ["Target", "Verdict", "Ratio (95% interval)", "Original", "Best", "Change"];
+
+pub(super) fn overview(entry: &Entry) -> [String; 6] {
+    let now = entry.measurement.as_ref();
+    [
+        entry.target.clone(),
+        verdict(entry),
+        now.map_or(NONE.into(), ratio_and_interval),
+        time(now.map_or(0.0, |now| now.original_ms)),
+        time(now.and_then(|now| now.best_ms).unwrap_or_default()),
+        entry.change.map_or(NONE.into(), |change| change.to_string()),
+    ]
+}
+
+/// How the run was made.
+pub(super) fn method(run: &Run) -> Vec<(&'static str, String)> {
+    let with = |what: &str, detail: &Option<String>| {
+        detail.as_ref().map_or(what.into(), |text| format!("{what}: {text}"))
+    };
+    let workload = match &run.settings.workload {
+        Workload::Test { filter } => with("the tests", filter),
+        Workload::Bench { filter } => with("the benchmarks", filter),
+        Workload::Run { command, metric: None } => with("the program", command),
+        Workload::Run { command, metric: Some(metric) } => {
+            with(&format!("\"{metric}\", as printed by the program"), command)
+        }
+    };
+    let search = run.strategy.map_or("", |strategy| match strategy {
+        Strategy::Exhaustive => "every variant was timed",
+        Strategy::Simulated => "a simulation of a traced run chose what to time",
+        Strategy::Measured => "one group of awaits after another, by measurement",
+    });
+    let pairs =
+        run.confirmation.as_ref().map(|confirmed| format!("{} fresh pairs of runs", confirmed.pairs.len()));
+    let assumed =
+        if run.settings.assume_no_exceptions { "no call throws (--assume-no-exceptions)" } else { "" };
+    let mut rows = vec![
+        ("Timed", workload),
+        ("Added latency", run.settings.latency.join(", ")),
+        ("Assumed", assumed.into()),
+        ("Variants", format!("{} sound, {} tried", run.variants, run.candidates.len())),
+        ("Search", search.into()),
+        ("Confirmed on", pairs.unwrap_or_default()),
+        ("Tests left out", run.skipped_tests.join(", ")),
+        ("Cost", format!("{} builds and {} runs in {}", run.builds, run.runs, time(run.elapsed_ms))),
+        ("Machine", machine(&run.machine)),
+        ("Started", format!("{} UTC, asyncify {}, seed {}", date(&run.started), run.tool, run.settings.seed)),
+    ];
+    rows.retain(|(_, text)| !text.is_empty());
+    rows
+}
+
+pub(super) fn late_awaits(awaits: &[AwaitPlacement]) -> String {
+    let late = awaits.iter().filter(|site| !site.covers.is_empty()).map(|site| {
+        let lines: Vec<_> = site.covers.iter().map(u32::to_string).collect();
+        format!("{} at {}:{} past {}", site.call, site.at.file, site.at.line, lines.join(", "))
+    });
+    let late: Vec<_> = late.collect();
+    if late.is_empty() { "every await at its call".into() } else { late.join("; ") }
+}
+
+pub(super) fn outcome(outcome: Outcome) -> &'static str {
+    match outcome {
+        Outcome::Untimed => "untimed",
+        Outcome::Timed => "timed",
+        Outcome::BuildFailed => "build-failed",
+        Outcome::RunFailed => "run-failed",
+        Outcome::TestsFailed => "tests-failed",
+        Outcome::OutputDiffers => "output-differs",
+        Outcome::TimedOut => "timed-out",
+    }
+}
+
+/// A variant that failed has no ratio, however fast it was until then.
+pub(super) fn screened_ratio(candidate: &Candidate) -> Option<f64> {
+    candidate.ratio.filter(|_| candidate.outcome == Outcome::Timed)
+}
+
+/// Fastest first, and those without a time last.
+pub(super) fn ranked(run: &Run) -> Vec<&Candidate> {
+    let mut ranked: Vec<_> = run.candidates.iter().collect();
+    let key = |candidate: &Candidate| screened_ratio(candidate).unwrap_or(f64::INFINITY);
+    ranked.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    ranked
+}
+
+/// The commonest reason first.
+pub(super) fn by_reason(blocked: &[BlockedCall]) -> Vec<(&str, Vec<&BlockedCall>)> {
+    let mut reasons = BTreeMap::<_, Vec<_>>::new();
+    blocked.iter().for_each(|call| reasons.entry(call.reason.as_str()).or_default().push(call));
+    let mut reasons = Vec::from_iter(reasons);
+    reasons.sort_by_key(|(_, calls)| std::cmp::Reverse(calls.len()));
+    reasons
+}
