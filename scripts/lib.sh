@@ -66,3 +66,12 @@ build_release() {
     # shellcheck disable=SC2034 # read by the callers
     asyncify=${CARGO_TARGET_DIR:-target}/release/asyncify
 }
+
+# Sets $asyncify to the binary that $ASYNCIFY names, or else builds one.
+find_asyncify() {
+    asyncify=${ASYNCIFY:-}
+    if [ -z "$asyncify" ]; then
+        need_rust
+        build_release
+    fi
+}
