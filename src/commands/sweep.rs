@@ -67,7 +67,7 @@ fn sweep_here(args: &Args, config: &Config, results: &Path) -> anyhow::Result<St
     let history = History::load(&[results])?;
     history.warnings.iter().for_each(output::warn);
     let (shard, id) = (args.shard.unwrap_or_default(), args.id.clone());
-    let mut tuner = ChildTuner::new(std::env::current_exe()?, &config.folder)?;
+    let mut tuner = ChildTuner::new(std::env::current_exe()?, &config.folder);
     let record = Sweep { config, history: &history, results, shard, id }.run(&mut tuner, tell)?;
     let entries: Vec<_> = record.entries.iter().collect();
     let json = Report::of_entries(&record.entries).json();
@@ -159,5 +159,5 @@ fn note(message: std::fmt::Arguments) {
 fn shell_path(path: &Path) -> String {
     let here = std::env::current_dir().unwrap_or_default();
     let short = path.strip_prefix(here).ok().filter(|short| !short.as_os_str().is_empty());
-    shell_words::quote(&short.unwrap_or(path).to_string_lossy()).into_owned()
+    asyncify_harness::command_line(&[&short.unwrap_or(path).to_string_lossy()])
 }

@@ -61,6 +61,16 @@ fn a_what_if_is_marked_in_every_format() {
 }
 
 #[test]
+fn a_metric_is_not_called_a_time() {
+    let mut run = stored::run("Shop", 0.5, 1);
+    run["settings"] = json!({"workload": {"kind": "run", "metric": "rps"}, "higher_is_better": true});
+    let markdown = report(&run, "markdown");
+    assert!(
+        markdown.contains("rps is 100% higher") && markdown.contains("2.000 against the original's 1.000")
+    );
+}
+
+#[test]
 fn a_gain_that_is_not_confirmed_is_neither_offered_nor_exported() {
     let mut run = stored::run("Shop", 0.9, 1);
     assert_eq!(serde_json::from_str::<Value>(&report(&run, "benchmark")).unwrap()[0]["value"], 0.9);

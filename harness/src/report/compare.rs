@@ -20,8 +20,8 @@ pub(super) fn findings(first: &Target, second: &Target) -> Vec<String> {
     }
     let mut findings = vec![ratios(a, b)];
     findings.push(if a.machine == b.machine {
-        let (first, second) = (words::time(a.original_ms), words::time(b.original_ms));
-        format!("On the same kind of machine, the original took {first} in run 1 and {second} in run 2.")
+        let (first, second) = (words::sample(a, a.original_ms), words::sample(b, b.original_ms));
+        format!("On the same kind of machine, the original measured {first} in run 1 and {second} in run 2.")
     } else {
         "They ran on different machines, so only their ratios compare, not their times.".into()
     });

@@ -34,7 +34,7 @@ impl Report {
 
 fn section(target: &Target, room: &mut usize) -> Vec<String> {
     let entry = &target.entry;
-    let mut blocks = vec![format!("## {} — {}", escape(&entry.target), words::headline(entry))];
+    let mut blocks = vec![format!("## {} — {}", escape(&entry.target), escape(&words::headline(entry)))];
     blocks.extend(entry.error.as_ref().map(|error| fenced("text", error)));
     if let Some(now) = target.measurement() {
         blocks.extend(now.what_if.then(|| format!("> {}", words::WHAT_IF)));

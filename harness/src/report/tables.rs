@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Report, Target, words};
+use crate::measure::stats::median;
 use crate::results::Candidate;
 
 const COLUMNS: &str =
@@ -66,10 +67,8 @@ fn rows(target: &Target) -> Vec<String> {
 }
 
 fn median_ms(candidate: &Candidate) -> Option<f64> {
-    words::screened_ratio(candidate)?;
-    let mut samples = candidate.samples_ms.clone();
-    samples.sort_by(f64::total_cmp);
-    Some((samples.get(samples.len() / 2)? + samples[(samples.len() - 1) / 2]) / 2.0)
+    let is_timed = words::screened_ratio(candidate).is_some() && !candidate.samples_ms.is_empty();
+    is_timed.then(|| median(&candidate.samples_ms))
 }
 
 fn number(value: Option<f64>) -> String {

@@ -28,7 +28,14 @@ pub(super) fn verdict(entry: &Entry) -> String {
 
 pub(super) fn headline(entry: &Entry) -> String {
     let Some(now) = &entry.measurement else { return "No verdict".into() };
+    let measure = now.metric.as_deref().unwrap_or("the metric");
     let headline = match (now.verdict, now.ratio) {
+        (Verdict::Faster, Some(ratio)) if now.higher_is_better => {
+            format!("Faster: {measure} is {:.0}% higher", (1.0 / ratio - 1.0) * 100.0)
+        }
+        (Verdict::Faster, Some(ratio)) if now.metric.is_some() => {
+            format!("Faster: {measure} is {:.0}% lower", (1.0 - ratio) * 100.0)
+        }
         (Verdict::Faster, Some(ratio)) => format!("Faster: {:.0}% less time", (1.0 - ratio) * 100.0),
         (Verdict::Faster, None) => "Faster".into(),
         (Verdict::Slower, _) => "Slower: keep the code as it is".into(),
@@ -44,9 +51,9 @@ pub(super) fn explanation(now: &Measurement) -> String {
         return "No variant was measured against the original.".into();
     };
     format!(
-        "The best variant takes {} against the original's {}: a ratio of {ratio:.3}, with a 95% interval of {low:.3} to {high:.3}.",
-        time(best_ms),
-        time(now.original_ms),
+        "The best variant measures {} against the original's {}: a ratio of {ratio:.3}, with a 95% interval of {low:.3} to {high:.3}.",
+        sample(now, best_ms),
+        sample(now, now.original_ms),
     )
 }
 
@@ -73,6 +80,16 @@ pub(super) fn ratio_and_interval(now: &Measurement) -> String {
         Some((ratio, [low, high])) => format!("{ratio:.3} ({low:.3} to {high:.3})"),
         None => NONE.into(),
     }
+}
+
+/// A time, or the figure that the program printed, whose unit we do not know.
+pub(super) fn sample(now: &Measurement, ms: f64) -> String {
+    if now.metric.is_none() || ms <= 0.0 {
+        return time(ms);
+    }
+    let figure = if now.higher_is_better { 1000.0 / ms } else { ms };
+    let decimals = (3.0 - figure.log10().floor()).clamp(0.0, 9.0) as usize;
+    format!("{figure:.decimals$}")
 }
 
 pub(super) fn time(ms: f64) -> String {
@@ -105,8 +122,8 @@ pub(super) fn overview(entry: &Entry) -> [String; 6] {
         entry.target.clone(),
         verdict(entry),
         now.map_or(NONE.into(), ratio_and_interval),
-        time(now.map_or(0.0, |now| now.original_ms)),
-        time(now.and_then(|now| now.best_ms).unwrap_or_default()),
+        now.map_or(NONE.into(), |now| sample(now, now.original_ms)),
+        now.map_or(NONE.into(), |now| sample(now, now.best_ms.unwrap_or_default())),
         entry.change.map_or(NONE.into(), |change| change.to_string()),
     ]
 }
@@ -117,6 +134,9 @@ pub(super) fn method(run: &Run) -> Vec<(&'static str, String)> {
         detail.as_ref().map_or(what.into(), |text| format!("{what}: {text}"))
     };
     let workload = match &run.settings.workload {
+        Workload::Test { filter } if !run.timed_tests.is_empty() => {
+            with(&format!("the tests that reach a call ({})", run.timed_tests.len()), filter)
+        }
         Workload::Test { filter } => with("the tests", filter),
         Workload::Bench { filter } => with("the benchmarks", filter),
         Workload::Run { command, metric: None } => with("the program", command),
@@ -125,6 +145,7 @@ pub(super) fn method(run: &Run) -> Vec<(&'static str, String)> {
         }
     };
     let search = run.strategy.map_or("", |strategy| match strategy {
+        Strategy::None => "",
         Strategy::Exhaustive => "every variant was timed",
         Strategy::Simulated => "a simulation of a traced run chose what to time",
         Strategy::Measured => "one group of awaits after another, by measurement",
@@ -137,6 +158,7 @@ pub(super) fn method(run: &Run) -> Vec<(&'static str, String)> {
         ("Timed", workload),
         ("Added latency", run.settings.latency.join(", ")),
         ("Assumed", assumed.into()),
+        ("Console output", if run.settings.console_is_log { "a log, in any order" } else { "" }.into()),
         ("Variants", format!("{} sound, {} tried", run.variants, run.candidates.len())),
         ("Search", search.into()),
         ("Confirmed on", pairs.unwrap_or_default()),

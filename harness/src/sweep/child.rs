@@ -1,11 +1,16 @@
 //! Tunes each target in a process of its own, so that even a crash takes only that target with it.
 
 use std::fs::{self, File};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{ExitStatus, Stdio};
+
+use tokio::process::{Child, Command};
 
 use super::{Target, Tuner};
 use crate::error::{At, Error};
+use crate::interrupt;
+use crate::platform::ProcessTree;
 use crate::results::{self, Run};
 
 const LOG_FILE: &str = "tune.log";
@@ -17,11 +22,25 @@ pub struct ChildTuner {
     program: PathBuf,
     /// What the paths of the targets are relative to.
     root: PathBuf,
+    interrupt: interrupt::Guard,
 }
 
 impl ChildTuner {
-    pub fn new(program: PathBuf, root: &Path) -> Result<ChildTuner, Error> {
-        Ok(ChildTuner { program, root: root.to_owned() })
+    pub fn new(program: PathBuf, root: &Path) -> ChildTuner {
+        ChildTuner { program, root: root.to_owned(), interrupt: interrupt::Guard::new() }
+    }
+
+    /// On an interrupt, the child gets the time to remove its copies.
+    fn run(&self, command: &mut Command) -> io::Result<ExitStatus> {
+        tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
+            let tree = ProcessTree::new()?;
+            let mut child = tree.spawn(command)?;
+            tokio::select! {
+                status = child.wait() => return status,
+                () = self.interrupt.requested() => ask_to_stop(&child),
+            }
+            child.wait().await
+        })
     }
 }
 
@@ -36,7 +55,8 @@ impl Tuner for ChildTuner {
         command.args(target.budget.iter().flat_map(|budget| ["--budget", budget])).args(&target.args);
         command.current_dir(&self.root).stdin(Stdio::null());
         command.stdout(log.try_clone().at(&log_path)?).stderr(log);
-        let status = command.status().at(&self.program)?;
+        let status = self.run(&mut command).at(&self.program)?;
+        interrupt::check()?;
         if status.success() {
             return results::load(folder);
         }
@@ -45,6 +65,18 @@ impl Tuner for ChildTuner {
         Err(Error::Untouched(cause.unwrap_or_else(|| format!("`asyncify tune` ended with {status}"))))
     }
 }
+
+#[cfg(unix)]
+fn ask_to_stop(child: &Child) {
+    if let Some(id) = child.id() {
+        // SAFETY: takes no pointers. A child that has an id is not yet reaped, so the id is still its own.
+        unsafe { libc::kill(id.cast_signed(), libc::SIGTERM) };
+    }
+}
+
+/// Windows has already told every process of the console.
+#[cfg(windows)]
+fn ask_to_stop(_: &Child) {}
 
 fn error_in(log: &str) -> Option<String> {
     let lines = log.lines().skip_while(|line| !line.starts_with("error: ") && !line.contains("panicked at"));

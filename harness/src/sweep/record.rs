@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Change, Shard};
 use crate::error::{At, Error};
-use crate::results::{Machine, Run, Verdict, default_folder, write_atomically};
+use crate::results::{Machine, Run, Verdict, Workload, default_folder, write_atomically};
 
 pub(super) const SCHEMA: u32 = 1;
 pub(super) const FOLDER: &str = "history";
@@ -53,6 +53,10 @@ pub struct Measurement {
     pub started: String,
     pub what_if: bool,
     pub variants: String,
+    /// With a metric, the two `_ms` fields hold samples of it, as in a run.
+    pub metric: Option<String>,
+    #[serde(default)]
+    pub higher_is_better: bool,
     pub original_ms: f64,
     /// These three are absent where no variant went to confirmation.
     pub best_ms: Option<f64>,
@@ -116,6 +120,11 @@ impl Measurement {
             started: run.started.clone(),
             what_if: run.what_if,
             variants: run.variants.clone(),
+            metric: match &run.settings.workload {
+                Workload::Run { metric, .. } => metric.clone(),
+                _ => None,
+            },
+            higher_is_better: run.settings.higher_is_better,
             original_ms: run.original.median_ms,
             best_ms: best.map(|best| best.median_ms),
             ratio: best.map(|best| best.ratio),

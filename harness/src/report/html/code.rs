@@ -8,10 +8,10 @@ use serde_json::json;
 
 use super::scrolling;
 use crate::hunks::{self, Hunk};
-use crate::report::words;
-use crate::results::{Best, Run};
+use crate::report::{winner, words};
+use crate::results::Run;
 
-pub(super) fn patch(patch: &str, winner: Option<&Best>) -> Markup {
+pub(super) fn patch(patch: &str, run: Option<&Run>) -> Markup {
     let hunks = hunks::parse(patch);
     html! {
         section.patch {
@@ -23,12 +23,20 @@ pub(super) fn patch(patch: &str, winner: Option<&Best>) -> Markup {
                 }
             }
             p.apply {
-                @if let Some(winner) = winner { code { "asyncify apply --variant " (shell_words::quote(&winner.id)) } }
+                @if let Some(command) = run.and_then(apply_command) { code { (command) } }
                 button type="button" hidden { "Download the patch" }
             }
             (data(&patch))
         }
     }
+}
+
+/// By its id, since `best` may mean another variant by the time that the page is read.
+fn apply_command(run: &Run) -> Option<String> {
+    let mut command = vec!["asyncify", "apply", &run.target, "--variant", &winner(run)?.id];
+    command.extend(run.settings.assume_no_exceptions.then_some("--assume-no-exceptions"));
+    command.extend(run.settings.framework.iter().flat_map(|framework| ["--framework", framework]));
+    Some(crate::command_line(&command))
 }
 
 fn lines(hunk: &Hunk) -> Markup {

@@ -16,7 +16,7 @@ pub(super) fn article(target: &Target, index: usize, is_one_of_many: bool) -> Ma
     html! {
         article id={ "target-" (index) } tabindex="-1" {
             (verdict(target, is_one_of_many))
-            @if let Some(patch) = target.patch() { (code::patch(patch, run.and_then(winner))) }
+            @if let Some(patch) = target.patch() { (code::patch(patch, run)) }
             @if let Some(run) = run {
                 (timelines(run))
                 @if let Some(best) = winner(run).filter(|best| !best.shares.is_empty()) { (shares(best)) }
