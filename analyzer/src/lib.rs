@@ -30,3 +30,5 @@ pub use project::{
     Answer, Compilation, CopyPlan, Layout, MsBuild, ProjectLayout, Question, Style, escape_for_msbuild,
 };
 pub use span::Position;
+#[doc(hidden)]
+pub use symbols::generate_index;

@@ -5,13 +5,14 @@ use tree_sitter::{Node, Tree};
 use super::{FieldId, MethodId, NameScope, Symbols};
 use crate::project::FileId;
 use crate::span::Span;
+use crate::syntax::NodeExt;
 
 pub(crate) struct Code {
     pub kind: CodeKind,
     /// With the method's own type parameters.
     pub scope: NameScope,
     pub(super) span: Span,
-    pub(super) node_kind: u16,
+    node_kind: u16,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,10 @@ pub(crate) enum CodeKind {
 }
 
 impl Code {
+    pub(super) fn new(kind: CodeKind, scope: NameScope, node: Node) -> Code {
+        Code { kind, scope, span: node.span(), node_kind: node.kind_id() }
+    }
+
     pub fn node<'t>(&self, tree: &'t Tree) -> Node<'t> {
         let root = tree.root_node();
         let range = self.span.range();
@@ -49,12 +54,15 @@ impl Code {
 impl Symbols {
     /// In the order of the source.
     pub fn code_in(&self, file: FileId) -> &[Code] {
-        todo!()
+        &self.code[file.0 as usize]
     }
 
     /// For each parameter of a primary constructor, the field that takes its value: one marked
     /// `CAPTURED_PARAMETER`, or the backing field of a record's positional property.
     pub fn parameter_fields(&self, constructor: MethodId) -> &[Option<FieldId>] {
-        todo!()
+        match &self.details(self.method(constructor).owner).primary_constructor {
+            Some((primary, fields)) if *primary == constructor => fields,
+            _ => &[],
+        }
     }
 }

@@ -1,24 +1,26 @@
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::project::FileId;
 use crate::span::Span;
 
 pub(crate) type Name = smol_str::SmolStr;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct TypeId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct MethodId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct FieldId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct PropertyId(pub u32);
 
 /// Nullable annotations of reference types are dropped. `int?` is `System.Nullable<int>`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Type {
     #[default]
     Unknown,
@@ -40,7 +42,7 @@ pub(crate) enum Type {
     Anonymous(Arc<[(Name, Type)]>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum TypeKind {
     Class,
     Struct,
@@ -49,7 +51,7 @@ pub(crate) enum TypeKind {
     Delegate,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Visibility {
     Private,
     PrivateProtected,
@@ -59,10 +61,12 @@ pub(crate) enum Visibility {
     Public,
 }
 
+/// What holds, written or implied: an interface member without a body is `ABSTRACT`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Modifiers(u32);
+
 bitflags::bitflags! {
-    /// What holds, written or implied: an interface member without a body is `ABSTRACT`.
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub(crate) struct Modifiers: u32 {
+    impl Modifiers: u32 {
         const STATIC = 1;
         const ABSTRACT = 1 << 1;
         const VIRTUAL = 1 << 2;
@@ -79,7 +83,7 @@ bitflags::bitflags! {
         const RECORD = 1 << 13;
         /// A `ref struct`.
         const REF_LIKE = 1 << 14;
-        /// A method whose first parameter is marked `this`.
+        /// A method whose first parameter is marked `this`, or a class that has extension members.
         const EXTENSION = 1 << 15;
         /// An `init` accessor.
         const INIT = 1 << 16;
@@ -100,7 +104,7 @@ bitflags::bitflags! {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Attribute {
     /// The last part of the name, without the suffix `Attribute`.
     pub name: Name,
@@ -149,7 +153,7 @@ pub(crate) struct Shape {
     pub properties: Vec<PropertyId>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct TypeParam {
     pub name: Name,
     pub variance: Variance,
@@ -159,7 +163,7 @@ pub(crate) struct TypeParam {
     pub has_constructor: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Variance {
     #[default]
     Invariant,
@@ -167,7 +171,7 @@ pub(crate) enum Variance {
     Out,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum MethodKind {
     Ordinary,
     /// Named `.ctor`.
@@ -185,7 +189,7 @@ pub(crate) enum MethodKind {
     TopLevel,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum RefKind {
     #[default]
     Value,
@@ -194,7 +198,7 @@ pub(crate) enum RefKind {
     In,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Param {
     pub name: Name,
     pub ty: Type,
@@ -204,7 +208,7 @@ pub(crate) struct Param {
     pub attributes: Vec<Attribute>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Method {
     pub name: Name,
     pub owner: TypeId,
@@ -219,7 +223,9 @@ pub(crate) struct Method {
     pub attributes: Vec<Attribute>,
     /// The interface that it implements explicitly. Such a method is not found by its name.
     pub explicit_interface: Option<Type>,
-    /// Empty for a library method. A partial method has two, the one with the body last.
+    /// Empty for a library method. A partial method has two, the one with the body last. An `IMPLICIT`
+    /// one stands at what it is made from.
+    #[serde(skip)]
     pub declarations: Vec<MethodDeclaration>,
 }
 
@@ -231,6 +237,7 @@ pub(crate) struct MethodDeclaration {
     pub body: Option<Span>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Field {
     pub name: Name,
     pub owner: TypeId,
@@ -240,10 +247,12 @@ pub(crate) struct Field {
     pub attributes: Vec<Attribute>,
     /// The value of a constant, where it is known without binding.
     pub constant: Option<Constant>,
+    #[serde(skip)]
     pub declaration: Option<Declaration>,
 }
 
 /// A property, an indexer (named `Item`) or an event.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Property {
     pub name: Name,
     pub owner: TypeId,
@@ -258,10 +267,11 @@ pub(crate) struct Property {
     /// Of an automatic property, a record's positional one, or an event without accessors.
     pub backing_field: Option<FieldId>,
     pub attributes: Vec<Attribute>,
+    #[serde(skip)]
     pub declaration: Option<Declaration>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Constant {
     Null,
     Bool(bool),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Known, MethodId, Symbols, Type, TypeId, TypeParam};
+use super::{Known, MethodId, Name, Symbols, Type, TypeId, TypeKind, TypeParam};
 
 impl Type {
     pub fn plain(id: TypeId) -> Type {
@@ -85,20 +85,22 @@ impl Type {
 
     /// Replaces each outermost part for which `change` has an answer.
     pub fn replace(&self, change: &impl Fn(&Type) -> Option<Type>) -> Type {
-        if let Some(changed) = change(self) {
-            return changed;
-        }
+        change(self).unwrap_or_else(|| self.map_parts(|part| part.replace(change)))
+    }
+
+    /// With each of the types that it is directly made of changed, in order.
+    pub fn map_parts(&self, mut change: impl FnMut(&Type) -> Type) -> Type {
         match self {
             Type::Named(id, arguments) if !arguments.is_empty() => {
-                Type::Named(*id, arguments.iter().map(|ty| ty.replace(change)).collect())
+                Type::Named(*id, arguments.iter().map(change).collect())
             }
-            Type::Array(element, rank) => Type::Array(Arc::new(element.replace(change)), *rank),
-            Type::Pointer(target) => Type::Pointer(Arc::new(target.replace(change))),
+            Type::Array(element, rank) => Type::Array(Arc::new(change(element)), *rank),
+            Type::Pointer(target) => Type::Pointer(Arc::new(change(target))),
             Type::Tuple(elements) => {
-                Type::Tuple(elements.iter().map(|(name, ty)| (name.clone(), ty.replace(change))).collect())
+                Type::Tuple(elements.iter().map(|(name, ty)| (name.clone(), change(ty))).collect())
             }
             Type::Anonymous(members) => {
-                Type::Anonymous(members.iter().map(|(name, ty)| (name.clone(), ty.replace(change))).collect())
+                Type::Anonymous(members.iter().map(|(name, ty)| (name.clone(), change(ty))).collect())
             }
             _ => self.clone(),
         }
@@ -106,18 +108,30 @@ impl Type {
 
     /// Equal at run time: tuple names do not count, and `dynamic` is `object`.
     pub fn is_identical(&self, other: &Type) -> bool {
+        self.matches(other, &Type::eq)
+    }
+
+    /// Identical in the signatures of two methods, whose type parameters count by position.
+    pub fn is_like(&self, other: &Type) -> bool {
+        self.matches(other, &|a, b| match (a, b) {
+            (Type::MethodParam(_, a), Type::MethodParam(_, b)) => a == b,
+            _ => a == b,
+        })
+    }
+
+    fn matches(&self, other: &Type, leaves: &impl Fn(&Type, &Type) -> bool) -> bool {
         match (self, other) {
             (Type::Named(a, left), Type::Named(b, right)) => {
-                a == b && left.iter().zip(right.iter()).all(|(a, b)| a.is_identical(b))
+                a == b && left.iter().zip(right.iter()).all(|(a, b)| a.matches(b, leaves))
             }
-            (Type::Array(a, left), Type::Array(b, right)) => left == right && a.is_identical(b),
-            (Type::Pointer(a), Type::Pointer(b)) => a.is_identical(b),
+            (Type::Array(a, left), Type::Array(b, right)) => left == right && a.matches(b, leaves),
+            (Type::Pointer(a), Type::Pointer(b)) => a.matches(b, leaves),
             (Type::Tuple(left), Type::Tuple(right)) => {
                 left.len() == right.len()
-                    && left.iter().zip(right.iter()).all(|(a, b)| a.1.is_identical(&b.1))
+                    && left.iter().zip(right.iter()).all(|(a, b)| a.1.matches(&b.1, leaves))
             }
             (Type::Dynamic, ty) | (ty, Type::Dynamic) => *ty == Type::Dynamic || ty.is(Known::Object),
-            _ => self == other,
+            _ => leaves(self, other),
         }
     }
 }
@@ -125,7 +139,15 @@ impl Type {
 impl Symbols {
     /// The type of `this` inside the type.
     pub fn self_type(&self, id: TypeId) -> Type {
-        todo!()
+        self.enclosing_type(id, id)
+    }
+
+    /// `outer` as code inside `inner` sees it, where its parameters are the first ones of `inner`.
+    pub fn enclosing_type(&self, inner: TypeId, outer: TypeId) -> Type {
+        match self.catalog.entry(outer).parameter_count {
+            0 => Type::plain(outer),
+            count => Type::Named(outer, (0..count).map(|index| Type::TypeParam(inner, index)).collect()),
+        }
     }
 
     /// `TypeDef::full_name` of a named type.
@@ -135,36 +157,100 @@ impl Symbols {
 
     /// The declaration of a `Type::TypeParam` or `Type::MethodParam`.
     pub fn type_param(&self, ty: &Type) -> Option<&TypeParam> {
-        todo!()
+        match *ty {
+            Type::TypeParam(owner, index) => self.shape(owner).type_params.get(usize::from(index)),
+            Type::MethodParam(method, index) => {
+                self.methods[method.0 as usize].get()?.type_params.get(usize::from(index))
+            }
+            _ => None,
+        }
     }
 
     /// A struct, an enum, a tuple, or a type parameter that must be one.
     pub fn is_value_type(&self, ty: &Type) -> bool {
-        todo!()
+        match ty {
+            Type::Named(id, _) => matches!(self.type_def(*id).kind, TypeKind::Struct | TypeKind::Enum),
+            Type::Tuple(_) => true,
+            _ => self.type_param(ty).is_some_and(|param| param.is_struct),
+        }
     }
 
     /// Whether `id` is `ancestor`, derives from it or implements it.
     pub fn derives_from(&self, id: TypeId, ancestor: TypeId) -> bool {
-        todo!()
+        id == ancestor || self.ancestors(id).iter().any(|ty| ty.definition() == Some(ancestor))
     }
 
     /// What `await` gives for a value of this type, by its own `GetAwaiter` if it is no task.
     pub fn awaited(&self, ty: &Type) -> Option<Type> {
-        todo!()
+        ty.task_result().or_else(|| self.result_of(&self.result_of(ty, "GetAwaiter")?, "GetResult"))
+    }
+
+    /// Of an instance method without parameters.
+    fn result_of(&self, ty: &Type, name: &str) -> Option<Type> {
+        let ancestors = self.ancestors(ty.definition()?).iter().map(|ancestor| ancestor.substitute(ty));
+        std::iter::once(ty.clone()).chain(ancestors).find_map(|owner| {
+            let mut methods = self.methods_named(owner.definition()?, name).map(|id| self.method(id));
+            let method = methods.find(|it| it.params.is_empty() && it.explicit_interface.is_none())?;
+            Some(method.returns.substitute(&owner))
+        })
     }
 
     /// The `Invoke` method of a delegate type.
     pub fn delegate_invoke(&self, id: TypeId) -> Option<MethodId> {
-        todo!()
+        (self.type_def(id).kind == TypeKind::Delegate).then(|| self.methods_named(id, "Invoke").next())?
     }
 
     /// The integer type under an enum.
     pub fn enum_underlying(&self, id: TypeId) -> Type {
-        todo!()
+        self.details(id).enum_underlying.clone().unwrap_or_else(|| Known::Int.ty())
     }
 
     /// As C# would write it, without namespaces: `Task<List<int>>`.
     pub fn display(&self, ty: &Type) -> String {
-        todo!()
+        match ty {
+            Type::Unknown => "?".to_owned(),
+            Type::Void => "void".to_owned(),
+            Type::Dynamic => "dynamic".to_owned(),
+            Type::Null => "null".to_owned(),
+            Type::Named(_, arguments) if ty.nullable_value().is_some() => self.display(&arguments[0]) + "?",
+            Type::Named(id, arguments) => self.display_named(*id, arguments),
+            Type::Array(..) => {
+                let (mut element, mut ranks) = (ty, String::new());
+                while let Type::Array(inner, rank) = element {
+                    ranks += &format!("[{}]", ",".repeat(usize::from(*rank).saturating_sub(1)));
+                    element = inner;
+                }
+                self.display(element) + &ranks
+            }
+            Type::Pointer(target) => self.display(target) + "*",
+            Type::TypeParam(..) | Type::MethodParam(..) => {
+                self.type_param(ty).map_or("?", |param| &param.name).to_owned()
+            }
+            Type::Tuple(elements) => {
+                let element = |(name, ty): &(Option<Name>, Type)| match name {
+                    Some(name) => format!("{} {name}", self.display(ty)),
+                    None => self.display(ty),
+                };
+                format!("({})", listed(elements.iter().map(element)))
+            }
+            Type::Anonymous(members) => {
+                format!("new {{ {} }}", listed(members.iter().map(|(name, _)| name.to_string())))
+            }
+        }
     }
+
+    fn display_named(&self, id: TypeId, arguments: &[Type]) -> String {
+        let def = self.type_def(id);
+        let (inherited, own) = arguments.split_at(arguments.len().saturating_sub(def.arity.into()));
+        let mut text = def.outer.map(|outer| self.display_named(outer, inherited) + ".").unwrap_or_default();
+        text += Known::of(id).and_then(Known::keyword).unwrap_or(&def.name);
+        if !own.is_empty() {
+            text += &format!("<{}>", listed(own.iter().map(|ty| self.display(ty))));
+        }
+        text
+    }
+}
+
+fn listed(items: impl Iterator<Item = String>) -> String {
+    items.collect::<Vec<_>>().join(", ")
 }

@@ -129,3 +129,31 @@ named_enum! {
         Update "update" Value "value"
     }
 }
+
+impl Kind {
+    pub fn declares_type(self) -> bool {
+        use Kind::*;
+        matches!(
+            self,
+            ClassDeclaration
+                | StructDeclaration
+                | InterfaceDeclaration
+                | RecordDeclaration
+                | EnumDeclaration
+                | DelegateDeclaration
+        )
+    }
+
+    /// A member that has parameters and one body.
+    pub fn declares_function(self) -> bool {
+        use Kind::*;
+        matches!(
+            self,
+            MethodDeclaration
+                | ConstructorDeclaration
+                | DestructorDeclaration
+                | OperatorDeclaration
+                | ConversionOperatorDeclaration
+        )
+    }
+}

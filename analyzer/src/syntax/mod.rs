@@ -1,17 +1,39 @@
 //! Parsing, with `#if` resolved. Only this stage, the reading of declarations and the lowering into
 //! `ir` see tree-sitter nodes.
 
+mod blank;
+mod condition;
 mod kinds;
 mod node;
+mod parse;
+mod smooth;
 
 pub(crate) use kinds::{Kind, Slot};
 pub(crate) use node::NodeExt;
 
-use crate::project::{FileId, Solution};
+use rayon::prelude::*;
+
+use crate::project::{FileId, Solution, SourceFile};
 use crate::span::Span;
 
 /// No tree is deeper than this, so code that recurses over one needs only a bounded stack.
 pub(crate) const MAX_TREE_DEPTH: usize = 2_000;
+
+const MAX_BRACKET_DEPTH: usize = 256;
+const MAX_FILE_BYTES: usize = 32 << 20;
+
+/// Why a file is not parsed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+enum Refusal {
+    #[error("it is larger than {} MB", MAX_FILE_BYTES >> 20)]
+    Size,
+    #[error("its brackets nest more than {MAX_BRACKET_DEPTH} deep")]
+    Brackets,
+    #[error("its code nests more than {MAX_TREE_DEPTH} deep")]
+    Depth,
+    #[error("it takes far more work to parse than C# of its size")]
+    Effort,
+}
 
 pub(crate) struct Syntax {
     files: Vec<ParsedFile>,
@@ -34,14 +56,17 @@ pub(crate) struct Layout {
     pub conditionals: Vec<Span>,
     /// Every other directive's line: `#region`, `#pragma`, `#nullable`.
     pub directives: Vec<Span>,
-    /// Active text that belongs to no member, as it could not be parsed. It may name anything.
+    /// Active text that could not be parsed, outside the bodies of methods. It may name anything.
     /// For a file that is past a limit, this is the whole file.
     pub unparsed: Vec<Span>,
 }
 
 impl Syntax {
     pub fn parse(solution: &Solution) -> Syntax {
-        todo!()
+        let parse = |file: &SourceFile| parse_file(file, &solution.project(file.project).target.defines);
+        let (files, warnings): (Vec<_>, Vec<_>) =
+            solution.files.par_iter().with_max_len(8).map(parse).unzip();
+        Syntax { files, warnings: warnings.into_iter().flatten().collect() }
     }
 
     pub fn file(&self, id: FileId) -> &ParsedFile {
@@ -51,5 +76,29 @@ impl Syntax {
     /// In the order of their ids.
     pub fn into_files(self) -> Vec<ParsedFile> {
         self.files
+    }
+}
+
+/// For C# that stands in no file, such as the usings of a project.
+pub(crate) fn parse_snippet(text: &str) -> Option<tree_sitter::Tree> {
+    parse::parse(text, &[]).ok().map(|(tree, _)| tree)
+}
+
+fn parse_file(file: &SourceFile, defines: &[String]) -> (ParsedFile, Option<String>) {
+    match parse::parse(&file.text, defines) {
+        Ok((tree, layout)) => {
+            let warning = parse::first_error(tree.root_node()).map(|at| {
+                let line = file.line(file.text.floor_char_boundary(at as usize) as u32);
+                format!("{}:{line}: cannot parse this, so the code around it stays as it is", file.relative)
+            });
+            (ParsedFile { tree: Some(tree), layout }, warning)
+        }
+        Err(refusal) => {
+            let layout = Layout { unparsed: vec![Span::new(0, file.text.len() as u32)], ..Layout::default() };
+            (
+                ParsedFile { tree: None, layout },
+                Some(format!("{}: not analysed, as {refusal}", file.relative)),
+            )
+        }
     }
 }

@@ -1,0 +1,205 @@
+//! Types from reference assemblies. A type has one id for its full name and arity, whichever
+//! assemblies define it, so forwarders need no following and projects on different frameworks agree.
+
+mod ecma;
+mod embedded;
+mod merge;
+mod targets;
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+pub use embedded::generate_index;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::catalog::{Catalog, Container, Unit};
+use super::{
+    Attribute, Field, Method, Modifiers, Name, Property, Type, TypeId, TypeKind, TypeParam, Visibility,
+};
+use crate::project::{ProjectId, Solution, Target};
+
+/// A type that other assemblies can use.
+#[derive(Clone, Serialize, Deserialize)]
+struct Header {
+    namespace: Name,
+    name: Name,
+    arity: u16,
+    /// An index into the same list of headers, and a lower one.
+    outer: Option<u32>,
+    kind: TypeKind,
+    visibility: Visibility,
+    modifiers: Modifiers,
+    row: u32,
+}
+
+/// A type's members as one assembly has them. Ids of methods and properties are indices into its
+/// own lists, and a `Type::MethodParam` is of the method that it stands in.
+#[derive(Default, Serialize, Deserialize)]
+struct Definition {
+    type_params: Vec<TypeParam>,
+    base: Option<Type>,
+    interfaces: Vec<Type>,
+    attributes: Vec<Attribute>,
+    enum_underlying: Option<Type>,
+    methods: Vec<Method>,
+    fields: Vec<Field>,
+    properties: Vec<Property>,
+}
+
+trait Assembly: Send + Sync {
+    fn headers(&self) -> &[Header];
+
+    fn definition(&self, row: u32, id: TypeId, catalog: &Catalog) -> Option<Definition>;
+}
+
+/// Where an assembly comes from. `None` is the embedded index.
+type Origin = Option<Box<Path>>;
+
+struct Slot {
+    origin: Origin,
+    opened: OnceLock<Result<Box<dyn Assembly>, String>>,
+}
+
+pub(super) struct Libraries {
+    /// Those of the analysed targets come first, and only they are opened at once.
+    slots: Vec<Slot>,
+    first_unit: u32,
+    /// For each project, which units it sees.
+    seen: Vec<Vec<bool>>,
+    other_targets: Vec<Vec<targets::OtherTarget>>,
+}
+
+impl Libraries {
+    /// Enters the types of every analysed target into the catalog.
+    pub fn open(solution: &Solution, catalog: &mut Catalog) -> Libraries {
+        let mut origins = Origins::default();
+        // Later projects tend to have the newer frameworks, and a type's first definition leads.
+        let mut used: Vec<_> = solution.projects.iter().rev().map(|it| origins.of(&it.target)).collect();
+        used.reverse();
+        let analysed = origins.slots.len();
+        let mut other = |target| targets::OtherTarget::new(target, origins.of(target));
+        let other_targets =
+            solution.projects.iter().map(|it| it.other_targets.iter().map(&mut other).collect()).collect();
+
+        let first_unit = solution.projects.len();
+        let seen = solution.projects.iter().zip(used).enumerate().map(|(own, (project, slots))| {
+            let mut seen = vec![false; first_unit + analysed];
+            let projects = project.references.iter().map(|id| id.0 as usize).chain([own]);
+            projects.chain(slots.iter().map(|slot| first_unit + slot)).for_each(|unit| seen[unit] = true);
+            seen
+        });
+        let slots = origins.slots;
+        let assemblies: Vec<_> = slots[..analysed].par_iter().map(Slot::assembly).collect();
+        for (assembly, unit) in assemblies.into_iter().zip(first_unit as u32..) {
+            enter(assembly.map_or(&[], Assembly::headers), Unit(unit), catalog);
+        }
+        Libraries { slots, first_unit: first_unit as u32, seen: seen.collect(), other_targets }
+    }
+
+    pub fn sees(&self, project: ProjectId, unit: Unit) -> bool {
+        self.seen[project.0 as usize][unit.0 as usize]
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.slots.iter().filter_map(|slot| slot.opened.get()?.as_ref().err().cloned())
+    }
+
+    fn assembly(&self, unit: Unit) -> Option<&dyn Assembly> {
+        self.slots[(unit.0 - self.first_unit) as usize].assembly()
+    }
+}
+
+impl Slot {
+    fn assembly(&self) -> Option<&dyn Assembly> {
+        let open = || -> Result<Box<dyn Assembly>, String> {
+            let Some(path) = &self.origin else { return Ok(Box::new(embedded::Embedded::default())) };
+            match ecma::Reader::open(path) {
+                Ok(reader) => Ok(Box::new(reader)),
+                Err(cause) => Err(format!("{}: cannot read this assembly: {cause}", path.display())),
+            }
+        };
+        self.opened.get_or_init(open).as_deref().ok()
+    }
+}
+
+#[derive(Default)]
+struct Origins<'a> {
+    slots: Vec<Slot>,
+    numbers: FxHashMap<Option<&'a std::ffi::OsStr>, usize>,
+}
+
+impl<'a> Origins<'a> {
+    fn of(&mut self, target: &'a Target) -> Vec<usize> {
+        let embedded = target.needs_embedded_index.then_some(None);
+        let paths = embedded.into_iter().chain(target.assemblies.iter().map(|path| Some(path.as_path())));
+        let number = |path: Option<&'a Path>| {
+            *self.numbers.entry(path.map(Path::as_os_str)).or_insert_with(|| {
+                self.slots.push(Slot { origin: path.map(Box::from), opened: OnceLock::new() });
+                self.slots.len() - 1
+            })
+        };
+        paths.map(number).collect()
+    }
+}
+
+/// Gives the id of each header.
+fn enter(headers: &[Header], unit: Unit, catalog: &mut Catalog) -> Vec<TypeId> {
+    let mut ids: Vec<TypeId> = Vec::with_capacity(headers.len());
+    for header in headers {
+        let container = match header.outer {
+            Some(outer) => Container::Type(ids[outer as usize]),
+            None => Container::Namespace(catalog.add_namespace_path(&header.namespace)),
+        };
+        let known = catalog.types_named(container, &header.name, header.arity.into()).next();
+        let id = known.unwrap_or_else(|| catalog.add_type(container, header.name.clone(), header.arity));
+        if let Container::Namespace(namespace) = container {
+            catalog.occupy(namespace, unit);
+            if header.modifiers.contains(Modifiers::EXTENSION) {
+                catalog.note_extension_class(namespace, id);
+            }
+        }
+        let entry = catalog.entry_mut(id);
+        if entry.definitions.is_empty() {
+            (entry.def.kind, entry.def.visibility) = (header.kind, header.visibility);
+            entry.def.modifiers = header.modifiers;
+        }
+        if entry.definitions.len() < merge::MAX_DEFINITIONS {
+            entry.definitions.push((unit, header.row));
+        }
+        ids.push(id);
+    }
+    ids
+}
+
+/// The type that an assembly means by a name. It may have been built against one of the projects.
+fn type_named(catalog: &Catalog, container: Container, name: &str, arity: u16) -> Option<TypeId> {
+    catalog.types_named(container, name, arity.into()).next()
+}
+
+/// For each header, the type of its name, if the catalog has one.
+fn ids_of(headers: &[Header], catalog: &Catalog) -> Vec<Option<TypeId>> {
+    let mut ids: Vec<Option<TypeId>> = Vec::with_capacity(headers.len());
+    for header in headers {
+        let container = match header.outer {
+            Some(outer) => ids[outer as usize].map(Container::Type),
+            None => catalog.find_namespace(&header.namespace).map(Container::Namespace),
+        };
+        ids.push(container.and_then(|container| type_named(catalog, container, &header.name, header.arity)));
+    }
+    ids
+}
+
+impl Definition {
+    fn for_each_type(&mut self, mut change: impl FnMut(&mut Type)) {
+        let own = self.base.iter_mut().chain(&mut self.interfaces).chain(&mut self.enum_underlying);
+        own.chain(self.type_params.iter_mut().flat_map(|it| &mut it.constraints)).for_each(&mut change);
+        self.methods.iter_mut().flat_map(Method::types_mut).for_each(&mut change);
+        self.fields.iter_mut().for_each(|field| change(&mut field.ty));
+        for property in &mut self.properties {
+            change(&mut property.ty);
+            property.params.iter_mut().for_each(|param| change(&mut param.ty));
+        }
+    }
+}
