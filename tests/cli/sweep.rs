@@ -84,7 +84,7 @@ case $script in
     *) /bin/sh "$script" >/dev/null 2>&1; echo 42 ;;
 esac
 "#;
-    let name = "=a|\"b' $(echo >$HOME/ran) `echo >$HOME/ran`\n#SBATCH </script>";
+    let name = "=a|\"b' $(echo >$HOME/ran) `echo >$HOME/ran`\n#SBATCH </script> %a";
     let sandbox = absent_targets(3);
     let config = format!("{name}/asyncify.toml");
     sandbox.write(&config, format!("[sweep]\nslurm = ['--time=5']\n{}", sandbox.read("asyncify.toml")));
@@ -99,6 +99,7 @@ esac
     assert!(sandbox.read(&format!("{name}/.asyncify/sweep/report.html")).contains("Missing shards: 2/3"));
     assert!(!sandbox.path("ran").exists());
     let arguments = sandbox.read("arguments");
+    assert!(arguments.contains("%%a/.asyncify"), "Slurm would expand the name of the log");
     for argument in ["--array=1-3", "--exclusive", "--time=5", "--dependency=afterany:41"] {
         assert!(arguments.lines().any(|line| line == argument), "{argument} is not in {arguments}");
     }

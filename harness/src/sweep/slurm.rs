@@ -36,16 +36,17 @@ impl Job<'_> {
         let merge = script(format!("report {results} --id={id} --out {}", quote(&self.report())?));
         write_atomically(&folder.join("shard.sh"), sweep.as_bytes())?;
         write_atomically(&folder.join("merge.sh"), merge.as_bytes())?;
+        let output = log_option(&folder, "shard-%a.log")?;
         let array = format!("--array=1-{}", self.shards);
-        let array_job =
-            self.sbatch(&folder, &[&array, "--exclusive", "--output=shard-%a.log", "shard.sh"])?;
+        let array_job = self.sbatch(&folder, &[&array, "--exclusive", &output, "shard.sh"])?;
         Ok(Submitted { array_job, folder })
     }
 
     /// The merge runs however the shards end, so that the report names those that are missing.
     pub fn submit_merge(&self, shards: &Submitted, wait: bool) -> Result<String, Error> {
         let dependency = format!("--dependency=afterany:{}", shards.array_job);
-        let args = ["--wait", &dependency, "--output=merge.log", "merge.sh"];
+        let output = log_option(&shards.folder, "merge.log")?;
+        let args = ["--wait", &dependency, &output, "merge.sh"];
         self.sbatch(&shards.folder, &args[usize::from(!wait)..])
     }
 
@@ -73,6 +74,15 @@ impl Job<'_> {
             ))
         })
     }
+}
+
+/// Slurm reads the whole path as a pattern, the working folder included.
+fn log_option(folder: &Path, pattern: &str) -> Result<String, Error> {
+    let text = folder.to_string_lossy();
+    if text.contains('\\') {
+        return Err(Error::file(folder, "Slurm cannot log to a path with a backslash; pass --results DIR"));
+    }
+    Ok(format!("--output={}/{pattern}", text.replace('%', "%%")))
 }
 
 fn quote(path: &Path) -> Result<String, Error> {
