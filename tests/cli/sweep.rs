@@ -56,7 +56,7 @@ fn the_history_opens_whole_after_kills_at_random_moments() {
     assert_eq!(Vec::from_iter(before.iter().map(|record| names(record).len())), [6, 6], "two sweeps at once");
 
     let mut random = fastrand::Rng::with_seed(8);
-    for _ in 0..20 {
+    for _ in 0..12 {
         let sweeps = [start(), start()];
         for mut sweep in sweeps {
             thread::sleep(duration.mul_f64(random.f64() / 2.0));

@@ -48,7 +48,7 @@ impl Report {
             nav.scroll aria-label="Targets" {
                 table {
                     thead { tr {
-                        th { (target) } th { (verdict) } th.number { (ratio) }
+                        th { (target) } th { (verdict) } th.number { (ratio_cell(ratio)) }
                         th.number.wide { (original) } th.number.wide { (best) }
                         @if has_changes { th { (change) } }
                     } }
@@ -57,7 +57,7 @@ impl Report {
                             @let [target, verdict, ratio, original, best, change] = words::overview(entry);
                             tr {
                                 td { a href={ "#target-" (index) } { (target) } }
-                                td { span.badge.(tone(entry)) { (verdict) } } td.number { (ratio) }
+                                td { span.badge.(tone(entry)) { (verdict) } } td.number { (ratio_cell(&ratio)) }
                                 td.number.wide { (original) } td.number.wide { (best) }
                                 @if has_changes { td.(change_tone(entry)) { (change) } }
                             }
@@ -68,6 +68,12 @@ impl Report {
             @if let Some(findings) = self.comparison() { ul.findings { @for text in findings { li { (text) } } } }
         }
     }
+}
+
+/// A narrow screen drops the interval, which the verdict below repeats.
+fn ratio_cell(text: &str) -> Markup {
+    let (ratio, interval) = text.split_once(' ').unwrap_or((text, ""));
+    html! { (ratio) " " span.wide { (interval) } }
 }
 
 fn tone(entry: &Entry) -> &'static str {

@@ -55,7 +55,8 @@ function align(left, right) {
 function drawStretch(parent, stretch, rows) {
   const figure = element(parent, "figure");
   element(figure, "figcaption", "", `${stretch.file}:${stretch.line}`);
-  const table = element(figure, "table", "code");
+  const scroll = Object.assign(element(figure, "div", "scroll"), { tabIndex: 0 });
+  const table = element(scroll, "table", "code");
   const lines = rows.flat().filter((text) => text?.trim());
   const indent = lines.reduce((least, text) => Math.min(least, text.search(/\S/)), Infinity);
   for (const [left, right] of rows) {

@@ -3,7 +3,7 @@
 use asyncify_analyzer::Position;
 use maud::{Markup, html};
 
-use super::{change_tone, code, plots, table, tone};
+use super::{change_tone, code, plots, scrolling, table, tone};
 use crate::report::{Target, timeline, winner, words};
 use crate::results::{Best, Run};
 use crate::sweep::Entry;
@@ -56,7 +56,7 @@ fn timelines(run: &Run) -> Markup {
             section {
                 h3 { "Timeline" }
                 p.hint { "One traced run of each, so the times differ a little from the verdict's. Short calls are left out." }
-                (picture)
+                (scrolling("Timeline", picture))
             }
         }
     }

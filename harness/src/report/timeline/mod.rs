@@ -74,7 +74,7 @@ fn panel(name: &str, timeline: &Timeline, lanes: &Lanes, top: usize, span: f64) 
                 width=(percent((bar.end_ms - bar.start_ms) / span)) height=(LANE - 2) {
                 title { (tooltip(bar)) }
                 rect class=(role.class()) width="100%" height="100%" rx="3" {}
-                text.label x="5" y="14" { (bar.label) }
+                text.label x="5" y="14" { (bar.label.strip_suffix("Async").unwrap_or(&bar.label)) }
             }
         }
     }
@@ -98,7 +98,7 @@ fn axis(span: f64, bottom: usize) -> Markup {
 
 fn legend(top: usize) -> Markup {
     html! {
-        @for (role, name, x) in [(Role::Wait, "waiting", 0), (Role::Work, "working", 86), (Role::Outer, "calling these", 176)] {
+        @for (role, name, x) in [(Role::Wait, "waiting", 0), (Role::Work, "working", 86), (Role::Outer, "caller of the bars below", 176)] {
             rect class=(role.class()) x=(x) y=(top + 5) width="14" height="14" rx="3" {}
             text.tick x=(x + 20) y=(top + 16) { (name) }
         }
