@@ -5,6 +5,8 @@ mod lower;
 mod model;
 #[cfg(test)]
 pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod types;
 mod walk;

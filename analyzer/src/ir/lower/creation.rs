@@ -12,7 +12,8 @@ use crate::symbols::{MethodId, Name, Type};
 impl<'a> Binder<'a> {
     pub(super) fn object_creation(&mut self, syntax: Syn<'a>, ty: Type) -> ExprId {
         let mut arguments = self.arguments(syntax.find(Kind::ArgumentList));
-        if self.types.delegate(&ty).is_some()
+        if arguments.len() == 1
+            && self.types.delegate(&ty).is_some()
             && let Some(function) = arguments.pop()
         {
             let value = self.convert(function.operand, &ty);

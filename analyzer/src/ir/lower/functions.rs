@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::lambdas::{Lambda, Source};
+use super::lambdas::{Lambda, Source, parameters};
 use super::operands::Operand;
 use super::scope::Binding;
 use super::{Binder, Frame, position};
@@ -70,15 +70,13 @@ impl<'a> Binder<'a> {
     pub(super) fn declare_params(&mut self, method: MethodId, list: Option<Syn<'a>>) -> Vec<LocalId> {
         let declaration = self.symbols.method(method);
         let fallback = declaration.declarations.last().map(|it| it.at.name).unwrap_or_default();
-        let holders = list.into_iter().flat_map(|list| list.all(Kind::Parameter).chain([list]));
+        let holders = list.into_iter().flat_map(parameters);
         let names: Vec<Syn> = holders.filter_map(|holder| holder.field(Field::Name)).collect();
-        let unwritten = declaration.params.len().saturating_sub(names.len());
+
         let mut locals = Vec::new();
-        for (index, param) in declaration.params.iter().enumerate() {
-            let is_last_unwritten = matches!(declaration.kind, MethodKind::Accessor(_));
-            let written =
-                index.checked_sub(if is_last_unwritten { 0 } else { unwritten }).and_then(|at| names.get(at));
-            let (name, span) = written.map_or((param.name.as_str(), fallback), |it| (it.name(), it.span()));
+        for param in &declaration.params {
+            let written = names.iter().find(|it| it.name() == param.name);
+            let (name, span) = (param.name.as_str(), written.map_or(fallback, |it| it.span()));
             let local = self.add_param(name, param.ty.clone(), span, param.ref_kind);
             self.names.bind(name, Binding::Local(local));
             locals.push(local);

@@ -106,16 +106,13 @@ impl<'a> Binder<'a> {
     }
 
     fn lambda_params(&self, list: Syn<'a>) -> Vec<LambdaParam<'a>> {
-        let mut params = Vec::new();
-        // The parts of a `params` parameter stand directly in the list.
-        for holder in list.all(Kind::Parameter).chain([list]) {
-            let Some(name) = holder.field(Field::Name) else { continue };
-            let ty = holder.field(Field::Type);
-            let is_ref = ty.is_some_and(|ty| ty.kind() == Kind::RefType);
-            let ref_kind = if is_ref { RefKind::Ref } else { ref_kind(holder) };
-            params.push(LambdaParam { names: vec![name], ty: self.written_type(ty), ref_kind });
-        }
-        params
+        let declared = self.symbols.read_params(&self.scope, list.original(), self.text);
+        let param = |((declared, _), holder): ((Param, _), Syn<'a>)| LambdaParam {
+            names: holder.field(Field::Name).into_iter().collect(),
+            ty: holder.field(Field::Type).map(|_| declared.ty),
+            ref_kind: declared.ref_kind,
+        };
+        declared.into_iter().zip(parameters(list)).map(param).collect()
     }
 
     pub(super) fn lambda_fit(&mut self, lambda: &Lambda<'a>, to: &Type) -> Fit {
@@ -252,10 +249,15 @@ impl<'a> Binder<'a> {
     }
 }
 
+/// The nodes that hold the type and name of each parameter. Those of `params` stand directly in the list.
+pub(super) fn parameters(list: Syn<'_>) -> impl Iterator<Item = Syn<'_>> {
+    list.all(Kind::Parameter).chain([list])
+}
+
 pub(super) fn ref_kind(syntax: Syn) -> RefKind {
     match () {
         () if syntax.has(Words::OUT) => RefKind::Out,
-        () if syntax.has(Words::IN | Words::READONLY) => RefKind::In,
+        () if syntax.has(Words::IN) => RefKind::In,
         () if syntax.has(Words::REF) => RefKind::Ref,
         () => RefKind::Value,
     }

@@ -222,7 +222,7 @@ impl<'a> Binder<'a> {
         }
         let mut is_open = false;
         for owner in self.types.enclosing() {
-            let ty = self.symbols.self_type(owner);
+            let ty = self.symbols.enclosing_type(self.types.within, owner);
             let has_this = owner == self.types.within && self.has_this();
             let receiver = if has_this { Receiver::Implicit } else { Receiver::None };
             match self.types.lookup(&ty, word.name, None, word.usage) {

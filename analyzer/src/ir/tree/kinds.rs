@@ -177,12 +177,12 @@ bitflags::bitflags! {
         const DEFAULT = 1 << 3;
         const IN = 1 << 4;
         const OUT = 1 << 5;
-        const PARAMS = 1 << 6;
-        const READONLY = 1 << 7;
-        const REF = 1 << 8;
-        const STATIC = 1 << 9;
-        const UNCHECKED = 1 << 10;
-        const USING = 1 << 11;
+
+        const READONLY = 1 << 6;
+        const REF = 1 << 7;
+        const STATIC = 1 << 8;
+        const UNCHECKED = 1 << 9;
+        const USING = 1 << 10;
     }
 }
 

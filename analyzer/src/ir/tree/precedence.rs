@@ -30,6 +30,7 @@ impl<'a> Tree<'a> {
         if let (Kind::Wrapper, [(_, only)]) = (entry.kind, &*children) {
             return *only;
         }
+        self.restore_question_mark(&mut entry, children);
         let sides = self.sides(&entry, children);
         let count = children.len();
         for (position, (_, child)) in children.iter_mut().enumerate() {
@@ -42,6 +43,31 @@ impl<'a> Tree<'a> {
             }
         }
         self.push(entry, children)
+    }
+
+    /// The parser is given `a?.B = 1` without its question mark.
+    fn restore_question_mark(&mut self, entry: &mut Entry<'a>, children: &mut [(Field, u32)]) {
+        let (Kind::MemberAccess | Kind::ElementAccess, [(_, value), (_, member)]) = (entry.kind, children)
+        else {
+            return;
+        };
+        let accessed = *self.entry(*member);
+        let gap = self
+            .text
+            .get(self.entry(*value).span.end as usize..accessed.span.start as usize)
+            .unwrap_or_default();
+        if gap.trim_start().starts_with('?') || gap.ends_with("?.") || gap.ends_with('?') {
+            *member = match entry.kind {
+                Kind::MemberAccess => {
+                    self.push(Entry { kind: Kind::MemberBinding, ..accessed }, &[(Field::Name, *member)])
+                }
+                _ => {
+                    self.entries[*member as usize].kind = Kind::ElementBinding;
+                    *member
+                }
+            };
+            (entry.kind, entry.is_suspect) = (Kind::ConditionalAccess, true);
+        }
     }
 
     pub(super) fn regroup(&mut self, root: u32) -> u32 {

@@ -36,7 +36,7 @@ pub(in crate::ir) enum Use {
 
 impl Candidate {
     pub fn method(&self) -> Option<MethodId> {
-        if let Member::Method(id) = self.member { Some(id) } else { None }
+        self.member.method()
     }
 }
 
@@ -172,8 +172,7 @@ impl<'a> Types<'a> {
 
     /// The type that the code is in, and those around it.
     pub fn enclosing(&self) -> impl Iterator<Item = TypeId> + use<'a> {
-        let symbols = self.symbols;
-        std::iter::successors(Some(self.within), move |&id| symbols.type_def(id).outer)
+        self.symbols.nesting(self.within)
     }
 
     fn header(&self, member: Member) -> (TypeId, Visibility, Modifiers) {
