@@ -4,7 +4,7 @@ use crate::results::{Pair, Verdict};
 
 /// With fewer, no signed-rank interval reaches 95%.
 pub(crate) const FEWEST_PAIRS: usize = 6;
-const USUAL_PAIRS: usize = 10;
+pub(crate) const USUAL_PAIRS: usize = 10;
 const MOST_PAIRS: usize = 30;
 /// The half-width of a 95% interval is about this many standard errors.
 const ERRORS_PER_HALF_WIDTH: f64 = 2.1;

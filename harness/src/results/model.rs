@@ -82,6 +82,8 @@ pub struct Settings {
     pub budget_ms: Option<u64>,
     /// The smallest gain that counts, as a fraction.
     pub threshold: f64,
+    /// How many pairs to confirm on, where the user fixed that.
+    pub pairs: Option<u32>,
     pub exhaustive: bool,
     /// As given to `--latency`: `http=40ms`.
     pub latency: Vec<String>,

@@ -3,12 +3,13 @@
 use std::time::{Duration, Instant};
 
 use crate::measure::Rig;
+use crate::measure::stats::USUAL_PAIRS;
 use crate::results::Settings;
 
 /// With no `--budget`, a search that has not ended by itself ends after this many launches.
 const USUAL_RUNS: u32 = 125;
-/// Ten pairs, their warm-ups, and a margin.
-const CONFIRMATION_RUNS: u32 = 26;
+/// The confirmation's warm-ups, and a margin.
+const SPARE_RUNS: u32 = 6;
 /// Two fresh copies, and the build that the search may be about to start.
 const CONFIRMATION_BUILDS: u32 = 3;
 
@@ -16,13 +17,15 @@ const CONFIRMATION_BUILDS: u32 = 3;
 pub(super) struct Budget {
     deadline: Option<Instant>,
     exhaustive: bool,
+    confirmation_runs: u32,
 }
 
 impl Budget {
     pub fn start(settings: &Settings) -> Budget {
         let deadline =
             settings.budget_ms.and_then(|ms| Instant::now().checked_add(Duration::from_millis(ms)));
-        Budget { deadline, exhaustive: settings.exhaustive }
+        let confirmation_runs = 2 * settings.pairs.unwrap_or(USUAL_PAIRS as u32) + SPARE_RUNS;
+        Budget { deadline, exhaustive: settings.exhaustive, confirmation_runs }
     }
 
     pub async fn spent(self) {
@@ -48,7 +51,8 @@ impl Budget {
     }
 
     fn allows(&self, rig: &Rig, runs: u32) -> bool {
-        let reserve = rig.build_cost * CONFIRMATION_BUILDS + rig.launch_cost * (CONFIRMATION_RUNS + runs);
+        let reserve =
+            rig.build_cost * CONFIRMATION_BUILDS + rig.launch_cost * (self.confirmation_runs + runs);
         self.left().map_or(self.exhaustive || rig.runs < USUAL_RUNS, |left| left > reserve + rig.whole_cost())
     }
 

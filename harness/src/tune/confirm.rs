@@ -86,6 +86,7 @@ fn plan(lab: &Lab, id: &str) -> Confirmation {
         run.candidates.iter().find(|candidate| candidate.id == id).and_then(|candidate| candidate.ratio);
     let lowest = || run.candidates.iter().filter_map(|candidate| candidate.ratio).min_by(f64::total_cmp);
     let wanted = stats::plan_pairs(noise, own.or_else(lowest).unwrap_or(1.0), run.settings.threshold);
+    let wanted = run.settings.pairs.map_or(wanted, |pairs| pairs as usize);
     let planned_pairs = wanted.min(lab.budget.pairs(lab.rig)).max(FEWEST_PAIRS) as u32;
     Confirmation { id: id.into(), planned_pairs, pairs: Vec::new() }
 }

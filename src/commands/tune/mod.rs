@@ -43,6 +43,9 @@ pub struct Args {
     /// The time allowed, such as 90s or 10m
     #[arg(long, value_name = "TIME", value_parser = humantime::parse_duration)]
     budget: Option<Duration>,
+    /// Confirm on this many pairs of runs [default: 10 to 30, by the noise]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(6..=500))]
+    pairs: Option<u32>,
     /// Make the random choices repeatable
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -93,6 +96,7 @@ impl Args {
         settings.higher_is_better = self.higher_is_better;
         settings.skip_failing_tests = self.skip_failing_tests;
         settings.budget_ms = self.budget.map(|budget| budget.as_millis().try_into().unwrap_or(u64::MAX));
+        settings.pairs = self.pairs;
         settings.exhaustive = self.exhaustive;
         settings.assume_no_exceptions = self.input.assume_no_exceptions;
         settings.framework.clone_from(&self.input.framework);

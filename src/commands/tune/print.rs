@@ -82,7 +82,7 @@ fn verdict(run: &Run) -> String {
             run.settings.threshold * 100.0
         ),
         _ => format!(
-            "The noise hides any difference. About {} more pairs would tell.",
+            "The noise hides any difference. About {} more pairs would tell; --pairs sets their number.",
             best.more_pairs.unwrap_or(0)
         ),
     };
