@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
 use crate::error::{At, Error};
-use crate::interrupt;
+use crate::{interrupt, platform};
 
 const PREFIX: &str = "asyncify-tune-";
 const LOCK: &str = "lock";
@@ -56,6 +56,7 @@ impl Workspace {
         Ok(Workspace { plan, snapshot, _lock: lock, folder })
     }
 
+    /// Unique on this machine. It also names the compiler server.
     pub fn name(&self) -> String {
         self.folder.path().file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
@@ -161,6 +162,7 @@ fn remove_abandoned(temporary: &Path) {
         let is_ours = entry.file_name().to_string_lossy().starts_with(PREFIX);
         if is_ours && File::open(entry.path().join(LOCK)).is_ok_and(|lock| lock.try_lock().is_ok()) {
             let _ = fs::remove_dir_all(entry.path());
+            platform::remove_pipe(&entry.file_name().to_string_lossy());
         }
     }
 }

@@ -47,6 +47,13 @@ impl Expected {
         }
     }
 
+    /// Those of `tests` that did not pass as they do untouched.
+    pub fn failing(&self, report: &Report, tests: &BTreeSet<String>) -> Vec<String> {
+        let Expected::Passes(expected) = self else { return Vec::new() };
+        let passes = passes(report);
+        tests.iter().filter(|name| passes.get(*name) != expected.get(*name)).cloned().collect()
+    }
+
     /// The time of a run in which `tests` had to pass, of which `timed` count.
     pub fn judge(
         &self,
@@ -70,10 +77,8 @@ impl Expected {
                     None => ms,
                 }
             }
-            Expected::Passes(expected) => {
-                let passes = passes(report);
-                let failed: Vec<_> =
-                    tests.iter().filter(|name| passes.get(*name) != expected.get(*name)).collect();
+            Expected::Passes(_) => {
+                let failed = self.failing(report, tests);
                 if !failed.is_empty() {
                     return Err(fail(Outcome::TestsFailed, format!("these did not pass:{}", list(&failed))));
                 }

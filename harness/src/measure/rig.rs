@@ -25,6 +25,8 @@ pub(crate) struct Rig {
     layout: Layout,
     settings: Settings,
     standard: Option<Standard>,
+    /// They fail or flake untouched.
+    pub skipped_tests: Vec<String>,
     pub builds: u32,
     pub runs: u32,
     /// How long the last build and the last launch took.
@@ -68,7 +70,6 @@ pub(crate) struct Sample {
 
 pub(crate) struct Baseline {
     pub samples_ms: Vec<f64>,
-    pub skipped_tests: Vec<String>,
     pub notes: Vec<String>,
 }
 
@@ -77,13 +78,14 @@ impl Rig {
         Runner::projects(&settings.workload, &layout)?;
         let workspace = Workspace::new(&layout, results)?;
         let toolchain = Toolchain::find(&layout, workspace.name())?;
-        let (builds, runs, build_cost, launch_cost) = Default::default();
+        let (skipped_tests, builds, runs, build_cost, launch_cost) = Default::default();
         Ok(Rig {
             toolchain,
             workspace,
             layout,
             settings,
             standard: None,
+            skipped_tests,
             builds,
             runs,
             build_cost,
@@ -125,13 +127,49 @@ impl Rig {
         }
     }
 
+    /// A test that flakes only now is left out from here on, if the user allows that.
     pub async fn time_original(&mut self, copy: &Folder) -> Result<f64, Error> {
-        self.time(copy, Scope::Timed, &[]).await?.map(|sample| sample.ms).map_err(|failure| {
-            Error::Untouched(format!(
-                "the untouched program does not do the same every time: {}",
+        let runner = self.standard()?.timed.runner.clone();
+        let report = self.report(&runner, copy, &[]).await?;
+        let Some(Standard { expected, whole, timed, .. }) = &mut self.standard else { return Err(not_run()) };
+        let flaky = expected.failing(&report, &timed.tests);
+        if self.settings.skip_failing_tests && flaky.len() < timed.tests.len() {
+            [whole, timed]
+                .into_iter()
+                .for_each(|selection| selection.tests.retain(|name| !flaky.contains(name)));
+            self.skipped_tests.extend(flaky);
+        }
+        let Standard { expected, timed, .. } = self.standard()?;
+        expected.judge(&report, &self.settings, &timed.tests, &timed.tests).or_else(|failure| {
+            self.workspace.check_space()?;
+            let hint = match failure.outcome {
+                Outcome::TestsFailed if !self.settings.skip_failing_tests => {
+                    "\nPass --skip-failing-tests to go on without them."
+                }
+                _ => "",
+            };
+            Err(Error::Untouched(format!(
+                "the untouched program does not do the same every time: {}{hint}",
                 failure.detail
-            ))
+            )))
         })
+    }
+
+    /// From now on only these tests are timed, and if a filter can say so, only these are run.
+    pub async fn time_only(&mut self, tests: BTreeSet<String>, original: &Folder) -> Result<(), Error> {
+        let standard = self.standard()?;
+        let [filtered, unfiltered] =
+            [true, false].map(|on| standard.whole.runner.for_tests(&tests, &standard.report, on));
+        let report = self.report(&filtered, original, &[]).await?;
+        let standard = self.standard.as_mut().ok_or_else(not_run)?;
+        let runner =
+            if standard.expected.failing(&report, &tests).is_empty() { filtered } else { unfiltered };
+        standard.timed = Selection { runner, tests };
+        Ok(())
+    }
+
+    pub fn timed_tests(&self) -> Result<&BTreeSet<String>, Error> {
+        Ok(&self.standard()?.timed.tests)
     }
 
     /// How long a launch with all tests takes.
@@ -169,7 +207,8 @@ impl Rig {
         let timed = Selection { runner: runner.for_tests(&tests, &report, false), tests: tests.clone() };
         let whole = Selection { runner, tests };
         self.standard = Some(Standard { expected: learned.expected, slowest, report, whole, timed });
-        Ok(Baseline { samples_ms, skipped_tests: learned.skipped_tests, notes: learned.notes })
+        self.skipped_tests = learned.skipped_tests;
+        Ok(Baseline { samples_ms, notes: learned.notes })
     }
 
     pub async fn time(
@@ -194,9 +233,7 @@ impl Rig {
     }
 
     fn standard(&self) -> Result<&Standard, Error> {
-        self.standard
-            .as_ref()
-            .ok_or_else(|| Error::Untouched("the untouched program has not been run".into()))
+        self.standard.as_ref().ok_or_else(not_run)
     }
 
     async fn report(
@@ -240,4 +277,8 @@ impl Rig {
         let detail = if places.is_empty() { done.describe() } else { detail };
         Ok(Build::Failed(Failure { outcome: Outcome::BuildFailed, detail, log: done.log() }, places))
     }
+}
+
+fn not_run() -> Error {
+    Error::Untouched("the untouched program has not been run".into())
 }

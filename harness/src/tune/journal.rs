@@ -93,6 +93,7 @@ impl Journal {
     }
 
     pub fn count(&mut self, rig: &Rig) {
+        self.run.skipped_tests.clone_from(&rig.skipped_tests);
         (self.run.builds, self.run.runs) = (self.before.0 + rig.builds, self.before.1 + rig.runs);
     }
 

@@ -45,7 +45,7 @@ impl<'a> Lab<'a> {
         let baseline = rig.learn(&original, FIRST_LAUNCHES, || progress.step()).await?;
         let run = &mut journal.run;
         run.original.samples_ms.extend(baseline.samples_ms);
-        run.skipped_tests = baseline.skipped_tests;
+
         run.notes.extend(baseline.notes);
         let rng = Rng::with_seed(run.settings.seed);
         journal.save()?;
