@@ -40,6 +40,7 @@ impl Solution {
             target,
             other_targets: Vec::new(),
             global_usings: IMPLICIT_USINGS.map(String::from).into(),
+            internals_visible_to: Vec::new(),
             nullable: true,
             is_executable: true,
             is_test: false,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Project, Solution, Style};
-use crate::Analysis;
+use crate::{Analysis, Error, Options};
 
 /// All paths are absolute.
 #[derive(Clone, Debug)]
@@ -48,6 +48,13 @@ pub(crate) struct BuildInputs {
     pub files: Vec<PathBuf>,
     /// The project file that builds a lone `.cs` file from beside it.
     pub lone_project: Option<String>,
+}
+
+impl Layout {
+    /// Without analysing anything.
+    pub fn read(path: &Path, options: &Options) -> Result<Layout, Error> {
+        Ok(Solution::load(path, options)?.layout())
+    }
 }
 
 impl Analysis {

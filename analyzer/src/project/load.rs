@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::cache::Oracle;
 use super::files::Wanted;
-use super::framework::{self, Family, Framework};
+use super::framework::{self, Framework};
 use super::graph::Graph;
 use super::layout::BuildInputs;
 use super::msbuild::Compilation;
@@ -55,7 +55,7 @@ impl Solution {
         let graph = Graph::new(&survey, &compilations, options.framework.as_deref())?;
         let mut loader = Loader { ids: vec![None; compilations.len()], survey, compilations, graph };
         let projects = loader.projects();
-        warnings.extend(projects.iter().filter_map(|project| missing_framework(project, &root)));
+        warnings.extend(missing_frameworks(&projects));
         let mut wanted = loader.wanted_files();
         wanted.foreign.extend(loader.neighbours_files(listed.neighbours));
         let inputs = loader.build_inputs(listed.projects, lone_project);
@@ -107,6 +107,7 @@ impl Loader {
             target,
             other_targets,
             global_usings: compilation.usings.clone(),
+            internals_visible_to: compilation.friends.clone(),
             nullable: compilation.nullable,
             is_executable: compilation.is_program && !is_test,
             is_test,
@@ -205,21 +206,17 @@ fn take_target(compilation: &mut Compilation) -> Target {
     }
 }
 
-/// The embedded index has twins that the older families lack.
-fn missing_framework(project: &Project, root: &Path) -> Option<String> {
-    let is_older = |target: &&Target| {
-        Framework::parse(&target.framework).is_some_and(|parsed| parsed.family != Family::Core)
-    };
-    let target = project
-        .other_targets
-        .iter()
-        .chain([&project.target])
+/// The embedded index has twins that older frameworks lack.
+fn missing_frameworks(projects: &[Project]) -> Option<String> {
+    let targets = projects.iter().flat_map(|project| project.other_targets.iter().chain([&project.target]));
+    let is_older = |target: &&Target| Framework::parse(&target.framework) < Some(framework::NEWEST);
+    let missing: BTreeSet<_> = targets
+        .filter(|target| target.needs_embedded_index)
         .filter(is_older)
-        .find(|target| target.needs_embedded_index)?;
-    Some(format!(
-        "{}: the reference assemblies of {} are not installed, so those of {} stand in, and an edit may use a method that it lacks",
-        paths::relative(root, &project.path),
-        target.framework,
-        framework::NEWEST.moniker(),
-    ))
+        .map(|target| &*target.framework)
+        .collect();
+    (!missing.is_empty()).then(|| {
+        let (missing, newest) = (Vec::from_iter(missing).join(", "), framework::NEWEST.moniker());
+        format!("no reference assemblies for {missing} are installed. Those of {newest} stand in, so an edit may use a method that is too new")
+    })
 }

@@ -21,6 +21,8 @@ mod resolve;
 mod roles;
 mod source;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod xml;
 
 use std::path::PathBuf;
@@ -78,6 +80,8 @@ pub(crate) struct Project {
     pub other_targets: Vec<Target>,
     /// Implicit usings and `<Using>` items, as written after `global using`: `static A.B`, `X = A.B`.
     pub global_usings: Vec<String>,
+    /// Assembly names from the project file. Attributes in the source may name more.
+    pub internals_visible_to: Vec<String>,
     pub nullable: bool,
     pub is_executable: bool,
     pub is_test: bool,

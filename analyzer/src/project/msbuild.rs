@@ -52,6 +52,7 @@ pub struct Compilation {
     pub(super) language: String,
     pub(super) defines: Vec<String>,
     pub(super) usings: Vec<String>,
+    pub(super) friends: Vec<String>,
     pub(super) nullable: bool,
     pub(super) is_program: bool,
     pub(super) is_test: Option<bool>,
@@ -78,6 +79,11 @@ impl Compilation {
     pub fn add_defines(&mut self, list: &str) {
         let symbols = list.split([';', ',']).flat_map(str::split_whitespace);
         self.defines.extend(symbols.map(str::to_owned));
+    }
+
+    /// From `InternalsVisibleTo`, which may add a public key to the name.
+    pub fn add_friend(&mut self, assembly: &str) {
+        self.friends.extend(assembly.split(',').next().map(|name| name.trim().to_owned()));
     }
 
     /// From a `<Using>` item and its metadata.

@@ -15,6 +15,7 @@ use crate::Error;
 
 /// What the SDK references for .NET Framework without being told.
 const IMPLICIT_ASSEMBLIES: &str = "System System.Data System.Drawing System.Xml System.Runtime.Serialization System.Xml.Linq System.Numerics";
+const STAND_IN: &str = "StandIn.csproj";
 const ERRORS_SHOWN: usize = 3;
 
 pub(super) struct Resolver<'a> {
@@ -127,7 +128,7 @@ impl Resolver<'_> {
         let mut assemblies = on_disk(project, target, survey);
         if project.style != Style::Sdk
             && (!target.packages.is_empty() || !has_core_library(&assemblies))
-            && let Some(restored) = self.restore_stand_in(target)
+            && let Some(restored) = self.restore_stand_in(project, target)
         {
             assemblies = restored;
         } else if let Some(packages) =
@@ -145,13 +146,13 @@ impl Resolver<'_> {
     }
 
     /// `dotnet` cannot be asked about an old-style project or a lone file, but it can about one with the same needs.
-    fn restore_stand_in(&mut self, target: &SurveyedTarget) -> Option<Vec<PathBuf>> {
+    fn restore_stand_in(&mut self, original: &Surveyed, target: &SurveyedTarget) -> Option<Vec<PathBuf>> {
         let oracle = self.oracle.as_ref()?;
         // Only the settings above the root matter, so projects in different places can share an answer.
         let settings = oracle.root().ancestors().find(|folder| !paths::settings_in(folder).is_empty());
         let text = stand_in(target, settings);
         let mut answer = oracle.answer(&text, (), |scratch| {
-            let project = scratch.join("StandIn.csproj");
+            let project = scratch.join(STAND_IN);
             match fs::write(&project, &text) {
                 Ok(()) => oracle.ask(&[project], None, true, scratch),
                 Err(cause) => Answer {
@@ -160,7 +161,11 @@ impl Resolver<'_> {
                 },
             }
         });
-        self.report(&answer.errors);
+        let blame = |error: &String| match error.split_once(STAND_IN) {
+            Some((_, cause)) => format!("{}{cause}", original.named_path().display()),
+            None => error.clone(),
+        };
+        self.report(&answer.errors.iter().map(blame).collect::<Vec<_>>());
         answer
             .compilations
             .pop()

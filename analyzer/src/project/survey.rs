@@ -174,6 +174,14 @@ impl Surveyed {
         for using in evaluator.take_items("Using") {
             compilation.add_using(&using.name, using.metadata("Static"), using.metadata("Alias"));
         }
+        evaluator
+            .take_items("InternalsVisibleTo")
+            .iter()
+            .for_each(|friend| compilation.add_friend(&friend.name));
+        let attributes = evaluator.take_items("AssemblyAttribute");
+        for attribute in attributes.iter().filter(|attribute| attribute.name.contains("InternalsVisibleTo")) {
+            compilation.add_friend(attribute.metadata("_Parameter1"));
+        }
         for reference in evaluator.take_items("ProjectReference") {
             let is_tool = reference.metadata("ReferenceOutputAssembly").eq_ignore_ascii_case("false");
             if is_tool { &mut target.tools } else { &mut compilation.references }.push(reference.path);

@@ -8,7 +8,9 @@ use super::glob::Glob;
 use crate::project::xml::Element;
 
 /// Items that name something other than a file.
-const NAMES: [&str; 6] = [
+const NAMES: [&str; 8] = [
+    "internalsvisibleto",
+    "assemblyattribute",
     "using",
     "reference",
     "packagereference",

@@ -25,9 +25,15 @@ fn compilation(text: &str) -> Compilation {
         in_defines = key == "defines";
         match (key, value.split_once(if key == "property" { '=' } else { ' ' })) {
             ("project", _) => compilation.project = value.into(),
+            // An empty `Main` from a package. Its path would differ from one machine to the next.
+            ("source", _) if value.ends_with("Microsoft.NET.Test.Sdk.Program.cs") => {}
             ("source", _) => compilation.sources.push(value.into()),
             ("assembly", _) => compilation.assemblies.push(value.into()),
             ("package", _) => compilation.packages.push(value.into()),
+            ("friend", _) => compilation.add_friend(value),
+            ("attribute", Some((name, argument))) if name.contains("InternalsVisibleTo") => {
+                compilation.add_friend(argument)
+            }
             ("defines", _) => compilation.add_defines(value),
             ("property", Some((name, value))) => compilation.set_property(name, value),
             ("reference", Some((is_used, path))) if !is_used.eq_ignore_ascii_case("false") => {
@@ -52,7 +58,8 @@ fn errors(log: &str) -> Vec<String> {
             .filter(|_| message.ends_with(']'))
             .map_or(message, |(message, _)| message)
             .trim();
-        if !errors.iter().any(|known| known.ends_with(message)) {
+        let is_continuation = message.contains(":   ");
+        if !is_continuation && !errors.iter().any(|known| known.ends_with(message)) {
             errors.push(format!("{}: {message}", place.trim()));
         }
     }
