@@ -12,6 +12,13 @@ use crate::output;
 
 #[derive(Parser)]
 #[command(name = "asyncify", version, about)]
+#[command(after_help = "Examples:
+  asyncify analyze                 what would become async, and what holds the rest back
+  asyncify tune                    build and time the variants, and name the fastest
+  asyncify diff --variant best     the winner as a patch
+  asyncify apply --variant best    the winner, in place
+
+`cargo asyncify` and `dotnet asyncify` take the same arguments.")]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,

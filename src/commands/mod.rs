@@ -4,7 +4,9 @@ mod analyze;
 mod apply;
 mod calls;
 mod choice;
+mod completions;
 mod diff;
+mod init;
 mod list;
 mod report;
 mod sweep;
@@ -24,6 +26,8 @@ pub enum Command {
     Calls(calls::Args),
     Report(report::Args),
     Sweep(sweep::Args),
+    Init(init::Args),
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -37,6 +41,8 @@ impl Command {
             Command::Calls(args) => calls::run(args),
             Command::Report(args) => report::run(args),
             Command::Sweep(args) => sweep::run(args),
+            Command::Init(args) => init::run(args),
+            Command::Completions(args) => completions::run(args),
         }
     }
 }
