@@ -3,7 +3,10 @@
 #[cfg(unix)]
 mod browser;
 #[cfg(unix)]
+mod install;
 mod page;
+mod patches;
+mod projects;
 mod report;
 mod stored;
 mod support;

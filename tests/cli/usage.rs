@@ -1,6 +1,50 @@
-use crate::support::Sandbox;
+use std::collections::BTreeSet;
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use crate::support::{BINARY, Sandbox};
 
 #[test]
 fn bad_usage_exits_with_2() {
     Sandbox::new(&[]).asyncify(&["analyze", "--no-such-flag"]).exits(2, "--no-such-flag");
+}
+
+#[test]
+fn unreadable_input_exits_with_2_and_is_named() {
+    let sandbox = Sandbox::new(&[("Broken.csproj", "<Project"), ("notes.txt", "")]);
+    sandbox.asyncify(&["analyze", "Absent.sln"]).exits(2, "error: Absent.sln: ");
+    sandbox.asyncify(&["analyze", "notes.txt"]).exits(2, "notes.txt: not a .sln");
+    sandbox.asyncify(&["analyze"]).exits(2, "Broken.csproj: not well-formed XML");
+}
+
+/// Each method has two variants, whatever the others do.
+fn independent_sites(count: usize) -> Sandbox {
+    let method =
+        |n| format!("static async Task M{n}() {{\n await Task.Delay(1);\n x{n}++;\n}}\nstatic int x{n};\n");
+    Sandbox::new(&[("P.cs", &format!("class P {{\n{}}}", (0..count).map(method).collect::<String>()))])
+}
+
+#[test]
+fn analyze_and_list_agree_and_ids_lead_to_patches() {
+    let sandbox = independent_sites(2);
+    let run = |args: &[&str]| {
+        sandbox.asyncify_without_sdk(&[args, &["--assume-no-exceptions"]].concat()).succeeds()
+    };
+    assert_eq!(run(&["analyze", "--json"]).json()["variants"], "4");
+    assert!(run(&["analyze"]).stdout.contains("4 sound variants."));
+    assert!(run(&["list", "--limit", "1"]).stdout.contains("P.cs:3  Delay runs during line 4"));
+    let rows = run(&["list", "--json"]).json_lines();
+    let patch = |variant| run(&["diff", "--variant", variant]).stdout;
+    let patches: Vec<_> = rows.iter().map(|row| patch(row["id"].as_str().unwrap())).collect();
+    assert_eq!((BTreeSet::from_iter(&patches).len(), &patches[0]), (4, &patch("maximal")));
+}
+
+#[test]
+fn an_endless_list_streams_and_a_closed_pipe_is_no_error() {
+    let sandbox = independent_sites(80);
+    let mut command = sandbox.command(BINARY, &["list", "--json", "--assume-no-exceptions"]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().take(100).count(), 100);
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &*String::from_utf8_lossy(&output.stderr)), (Some(0), ""));
 }
