@@ -35,6 +35,8 @@ pub(crate) struct EffectRule {
     pub state: Option<State>,
     /// Objects of one family may be views of each other.
     pub family: Option<String>,
+    /// What the user's subclasses override does not count as run by each call.
+    pub ignores_overrides: bool,
 }
 
 /// `this`, `args`, the name of a parameter or its index. With `.*` after it, all that it reaches.
@@ -150,6 +152,8 @@ pub(crate) enum Throws {
 pub(crate) enum State {
     /// Nothing that can change.
     None,
+    /// Nothing that can change, but it names something: a string, an HTTP verb.
+    Name,
     /// Only its parts, as a tuple does.
     Parts,
     /// State of its own.

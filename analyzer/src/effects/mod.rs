@@ -1,16 +1,57 @@
 //! What each piece of code may read and write. Knows nothing of where awaits go.
+//!
+//! `walk` runs each function on names for objects (`value`), and `graph` takes the resulting summaries
+//! to a fixed point. The inside of a function is worked out again when it is first asked about.
+
+mod access;
+mod ambient;
+mod binding;
+mod conflict;
+mod context;
+mod explain;
+mod failure;
+mod fields;
+mod graph;
+mod heap;
+mod labels;
+mod memo;
+mod query;
+mod summary;
+mod table;
+#[cfg(test)]
+mod tests;
+mod types;
+mod value;
+mod walk;
+
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use access::Accesses;
+use ambient::Background;
+use context::{Context, Knowledge};
+use graph::Graph;
+use memo::{ById, ByKey};
+use query::Query;
+use types::Tag;
 
 use crate::config::Config;
+pub(crate) use crate::config::effect_rule::Throws;
 use crate::ir::{ExprId, FunctionId, Node, Program};
 use crate::span::Position;
 use crate::symbols::MethodId;
 
-pub(crate) struct Effects {}
-
-/// What some code may do, callees included, in terms of one function's variables. A local that no
-/// closure or reference shares is not in it.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Accesses {}
+pub(crate) struct Effects {
+    knowledge: Knowledge,
+    graph: Graph,
+    /// By node of the graph.
+    facts: ById<Box<walk::Facts>>,
+    /// What using an object of unknown origin may set off, by its type.
+    deferred: ByKey<Tag, Arc<Accesses>>,
+    /// Without test projects, and with them.
+    background: [OnceLock<Background>; 2],
+    /// For each node of the graph, whether a handler may be round it.
+    handled: OnceLock<Vec<bool>>,
+}
 
 /// One access, with the chain of calls that leads to it.
 #[derive(Clone, Debug)]
@@ -42,25 +83,25 @@ pub(crate) enum ConflictKind {
     Synchronisation,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Throws {
-    #[default]
-    Never,
-    /// A null, an index, an argument.
-    ThroughBug,
-    Really,
-}
-
 impl Effects {
     pub fn analyze(program: &Program, config: &Config) -> Effects {
-        todo!()
+        let knowledge = Knowledge::new(program, config);
+        let graph = Graph::solve(Context { program, knowledge: &knowledge });
+        Effects {
+            knowledge,
+            graph,
+            facts: ById::default(),
+            deferred: ByKey::default(),
+            background: Default::default(),
+            handled: OnceLock::new(),
+        }
     }
 
     /// What one node does itself, without its operands or nested statements. A call includes all
     /// that its task will do. `Assign` has the write and not the read of its target, whose own node
     /// is empty. A statement has its hidden calls: enumerating, disposing, locking.
     pub fn of_node(&self, program: &Program, function: FunctionId, node: Node) -> Accesses {
-        todo!()
+        self.query(program, function).of_node(node)
     }
 
     /// As `of_node`, were the call made to `twin` with the same arguments.
@@ -71,7 +112,7 @@ impl Effects {
         call: ExprId,
         twin: MethodId,
     ) -> Accesses {
-        todo!()
+        self.query(program, function).of_call_to(call, twin)
     }
 
     /// The source functions that a call may run directly, and whether it may run anything else.
@@ -82,7 +123,7 @@ impl Effects {
         call: ExprId,
         callee: Option<MethodId>,
     ) -> (Vec<FunctionId>, bool) {
-        todo!()
+        self.query(program, function).targets(call, callee)
     }
 
     /// Restates some of a callee's accesses in the terms of the function that makes this call.
@@ -94,7 +135,7 @@ impl Effects {
         callee: FunctionId,
         accesses: &Accesses,
     ) -> Accesses {
-        todo!()
+        self.query(program, function).at_call(call, callee, accesses)
     }
 
     /// Whether the two may not run side by side. Synchronisation on either side always conflicts.
@@ -105,7 +146,7 @@ impl Effects {
         first: &Accesses,
         second: &Accesses,
     ) -> bool {
-        todo!()
+        self.query(program, function).conflicts(first, second)
     }
 
     /// The most evident conflict, for people. Slow.
@@ -116,7 +157,7 @@ impl Effects {
         first: &Accesses,
         second: &Accesses,
     ) -> Option<Conflict> {
-        todo!()
+        self.query(program, function).explain_conflict(first, second)
     }
 
     /// What anyone could notice if `step` had run although `failed`, a call of this function, throws:
@@ -128,46 +169,18 @@ impl Effects {
         failed: ExprId,
         step: &Accesses,
     ) -> Option<Evidence> {
-        todo!()
+        self.query(program, function).noticed_after_failure(failed, step)
     }
 
     /// Whether two source methods with the same parameters write the same things.
     pub fn write_alike(&self, program: &Program, method: MethodId, twin: MethodId) -> bool {
-        todo!()
-    }
-}
-
-impl Accesses {
-    /// Returns whether anything was new.
-    pub fn absorb(&mut self, other: &Accesses) -> bool {
-        todo!()
+        let (Some(method), Some(twin)) = (program.function_of(method), program.function_of(twin)) else {
+            return true;
+        };
+        self.query(program, method).writes_like(twin)
     }
 
-    /// It reads and writes nothing that anyone shares.
-    pub fn is_empty(&self) -> bool {
-        todo!()
-    }
-
-    pub fn synchronises(&self) -> bool {
-        todo!()
-    }
-
-    /// It may change memory that the caller can see, or the outside world. Log lines do not count.
-    pub fn writes(&self) -> bool {
-        todo!()
-    }
-
-    /// Files, HTTP, databases, the console, or an unknown call. A delay and a log line do not.
-    pub fn touches_outside(&self) -> bool {
-        todo!()
-    }
-
-    pub fn throws(&self) -> Throws {
-        todo!()
-    }
-
-    /// It has a loop or recursion other than counting, walking a collection or reading to the end.
-    pub fn may_not_end(&self) -> bool {
-        todo!()
+    fn query<'a>(&'a self, program: &'a Program, function: FunctionId) -> Query<'a> {
+        Query { effects: self, cx: Context { program, knowledge: &self.knowledge }, function }
     }
 }

@@ -1,0 +1,246 @@
+//! Sets of reads and writes.
+
+use super::Throws;
+use super::graph::NodeId;
+use super::types::Tag;
+use super::value::{Root, Value};
+use crate::ir::BodyId;
+use crate::symbols::{FieldId, MethodId};
+
+/// A set that is still larger than this after widening stands for anything.
+const MOST_ACCESSES: usize = 200;
+
+/// What some code may do, callees included, in terms of one function's variables. A local that no
+/// closure or reference shares is not in it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Accesses {
+    /// Sorted by slot and value, each pair once.
+    list: Vec<Access>,
+    pub(super) throws: Throws,
+    pub(super) may_not_end: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Access {
+    pub slot: Slot,
+    pub value: Value,
+    pub mode: Mode,
+    pub witness: Witness,
+}
+
+/// Which part of the value is touched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Slot {
+    Synchronisation(Wait),
+    Anything(Ignorance),
+    /// The value is a delegate, which is called.
+    Invoke,
+    /// The value names the file, the verb or the SQL text.
+    World(World),
+    /// Whatever a `ref` points to.
+    Referent,
+    /// The static field or the shared local that is the value's root.
+    Variable,
+    Field(FieldId),
+    /// The inside of an array or a library object, seen as this type.
+    State(Tag),
+    /// Every field and state that an object of this type can reach.
+    All(Tag),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Wait {
+    Lock,
+    Volatile(FieldId),
+    ForeignTask,
+    /// State that another thread's callback writes.
+    Background(Option<FieldId>),
+    /// The witness names the method.
+    Call,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Ignorance {
+    Unresolved,
+    /// The witness names the method.
+    NoCode,
+    Delegate,
+    TooMuch,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum World {
+    File,
+    /// What is under a stream of unknown origin: a file, the network or the console.
+    Stream,
+    Http,
+    Database,
+    Console,
+    Environment,
+    Clock,
+    /// The value is the stopwatch.
+    Stopwatch,
+    Delay,
+    Everything,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Mode {
+    Read,
+    /// Excludes others as a write does, but leaves nothing to see.
+    Use,
+    Write,
+}
+
+/// Enough to find the chain of calls again.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Witness {
+    /// The offset of the access itself. Code that the compiler writes has none.
+    pub origin: Option<(BodyId, u32)>,
+    /// The library method that makes the access.
+    pub method: Option<MethodId>,
+    /// The offset of the call or access in the function whose set this is.
+    pub at: u32,
+    /// What is called there.
+    pub via: Option<NodeId>,
+}
+
+impl Access {
+    fn key(&self) -> (Slot, Value) {
+        (self.slot, self.value)
+    }
+
+    /// It conflicts with everything.
+    pub fn is_total(&self) -> bool {
+        matches!(self.slot, Slot::Synchronisation(_) | Slot::Anything(_))
+    }
+
+    pub fn is_memory(&self) -> bool {
+        self.slot >= Slot::Referent
+    }
+
+    pub fn with_value(self, value: Value) -> Access {
+        Access { value, ..self }
+    }
+
+    fn widened(self, merges_fields: bool) -> Access {
+        match self.slot {
+            Slot::Field(_) if merges_fields => Access { slot: Slot::All(Tag::ANY), ..self.widened(false) },
+            Slot::Field(_) | Slot::State(_) | Slot::All(_) | Slot::World(World::File) => {
+                self.with_value(self.value.widened())
+            }
+            _ => self,
+        }
+    }
+}
+
+impl PartialEq for Access {
+    fn eq(&self, other: &Access) -> bool {
+        self.key() == other.key() && self.mode == other.mode
+    }
+}
+
+impl Eq for Access {}
+
+impl Accesses {
+    /// Returns whether anything was new.
+    pub fn absorb(&mut self, other: &Accesses) -> bool {
+        let grew = self.absorb_flags(other);
+        other.iter().fold(grew, |grew, &access| self.add(access) | grew)
+    }
+
+    /// It reads and writes nothing that anyone shares.
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    pub fn synchronises(&self) -> bool {
+        self.list.first().is_some_and(|access| matches!(access.slot, Slot::Synchronisation(_)))
+    }
+
+    /// It may change memory that the caller can see, or the outside world. Log lines do not count.
+    pub fn writes(&self) -> bool {
+        self.iter().any(|access| access.mode == Mode::Write)
+    }
+
+    /// Files, HTTP, databases, the console, or an unknown call. A delay and a log line do not.
+    pub fn touches_outside(&self) -> bool {
+        self.iter().any(|access| match access.slot {
+            Slot::World(world) => {
+                !matches!(world, World::Clock | World::Stopwatch | World::Delay | World::Environment)
+            }
+            slot => slot <= Slot::Invoke,
+        })
+    }
+
+    pub fn throws(&self) -> Throws {
+        if self.is_opaque() { Throws::Really } else { self.throws }
+    }
+
+    /// It has a loop or recursion other than counting, walking a collection or reading to the end.
+    pub fn may_not_end(&self) -> bool {
+        self.may_not_end || self.is_opaque()
+    }
+
+    fn is_opaque(&self) -> bool {
+        self.list.first().is_some_and(|access| access.slot <= Slot::Invoke)
+    }
+
+    pub(super) fn is_total(&self) -> bool {
+        self.list.first().is_some_and(Access::is_total)
+    }
+
+    pub(super) fn is_blank(&self) -> bool {
+        self.list.is_empty() && self.throws == Throws::Never && !self.may_not_end
+    }
+
+    pub(super) fn iter(&self) -> std::slice::Iter<'_, Access> {
+        self.list.iter()
+    }
+
+    pub(super) fn add(&mut self, access: Access) -> bool {
+        match self.list.binary_search_by_key(&access.key(), Access::key) {
+            Ok(index) if self.list[index].mode >= access.mode => return false,
+            Ok(index) => self.list[index] = access,
+            Err(index) => self.list.insert(index, access),
+        }
+        true
+    }
+
+    pub(super) fn may_throw(&mut self, throws: Throws) {
+        self.throws = self.throws.max(throws);
+    }
+
+    pub(super) fn absorb_flags(&mut self, other: &Accesses) -> bool {
+        let before = (self.throws, self.may_not_end);
+        self.may_throw(other.throws);
+        self.may_not_end |= other.may_not_end;
+        before != (self.throws, self.may_not_end)
+    }
+
+    pub(super) fn filter_map(&self, change: impl FnMut(Access) -> Option<Access>) -> Accesses {
+        let mut list: Vec<Access> = self.list.iter().copied().filter_map(change).collect();
+        list.sort_by_key(|access| (access.key(), std::cmp::Reverse(access.mode)));
+        list.dedup_by_key(|access| access.key());
+        Accesses { list, throws: self.throws, may_not_end: self.may_not_end }
+    }
+
+    /// A set of bounded size that conflicts with all that this one does.
+    pub(super) fn bounded(mut self) -> Accesses {
+        if self.is_total() {
+            self.list = vec![self.list[0]];
+            return self;
+        }
+        for merged in [None, Some(Mode::Read), Some(Mode::Write)] {
+            if self.list.len() <= MOST_ACCESSES {
+                return self;
+            }
+            self = self.filter_map(|access| Some(access.widened(Some(access.mode) <= merged)));
+        }
+        if self.list.len() > MOST_ACCESSES {
+            let (slot, value) = (Slot::Anything(Ignorance::TooMuch), Value::of(Root::Unknown));
+            self.list = vec![Access { slot, value, mode: Mode::Write, witness: self.list[0].witness }];
+        }
+        self
+    }
+}

@@ -1,0 +1,212 @@
+//! What the rest of the program adds to an access: work that a lazy object of unknown origin may do,
+//! and other threads that write the same state.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::access::{Access, Accesses, Mode, Slot, Wait, Witness};
+use super::graph::{Key, NodeId};
+use super::heap::Exposure;
+use super::query::Query;
+use super::types::{Class, Tag};
+use super::value::{Root, Step, Value};
+use crate::ir::{FunctionId, Node};
+use crate::symbols::FieldId;
+
+/// How many functions are looked into for the writes of one that may do anything.
+const MOST_LOOKED_INTO: usize = 200;
+
+/// What timers, threads, and tasks that nobody waits for write.
+#[derive(Default)]
+pub(super) struct Background {
+    fields: FxHashSet<FieldId>,
+    variables: FxHashSet<Value>,
+    /// With the field that holds the object, if it is known.
+    states: Vec<(Tag, Option<FieldId>)>,
+    starters: FxHashSet<FunctionId>,
+}
+
+fn holder(value: Value) -> Option<FieldId> {
+    match value.root {
+        Root::Static(field) if value.is_bare() => Some(field),
+        _ => value.final_step().and_then(Step::field),
+    }
+}
+
+impl Background {
+    fn add(&mut self, access: &Access) {
+        match access.slot {
+            Slot::Field(field) => _ = self.fields.insert(field),
+            Slot::Variable if access.value.root != Root::Unknown => _ = self.variables.insert(access.value),
+            Slot::State(tag) if !self.states.contains(&(tag, holder(access.value))) => {
+                self.states.push((tag, holder(access.value)));
+            }
+            _ => {}
+        }
+    }
+
+    /// If it touches such state, the field that is or holds it.
+    fn meets(&self, access: &Access) -> Option<Option<FieldId>> {
+        let held_in = holder(access.value);
+        match access.slot {
+            Slot::Field(field) => self.fields.contains(&field).then_some(Some(field)),
+            Slot::Variable => self.variables.contains(&access.value).then_some(held_in),
+            Slot::State(tag) => {
+                let is_same = |&(written, field): &(Tag, Option<FieldId>)| match (field, held_in) {
+                    (Some(_), Some(_)) => field == held_in,
+                    _ => written == tag,
+                };
+                self.states.iter().any(is_same).then_some(held_in)
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Query<'_> {
+    pub fn with_background(self, mut accesses: Accesses) -> Accesses {
+        if accesses.synchronises() || !accesses.iter().any(Access::is_memory) {
+            return accesses;
+        }
+        let with_tests = self.is_in_tests();
+        let background =
+            self.effects.background[usize::from(with_tests)].get_or_init(|| self.background(with_tests));
+        let heap = &self.facts().heap;
+        let is_open =
+            |access: &&Access| heap.is_shared(access.value) || background.starters.contains(&self.function);
+        let met =
+            accesses.iter().filter(is_open).filter_map(|access| Some((*access, background.meets(access)?)));
+        if let Some((access, field)) = met.min_by_key(|(access, _)| access.witness.origin) {
+            let slot = Slot::Synchronisation(Wait::Background(field));
+            accesses.add(Access { slot, value: Value::UNKNOWN, ..access });
+        }
+        accesses
+    }
+
+    fn is_in_tests(self) -> bool {
+        self.cx.program.solution.project_of(self.body().file).is_test
+    }
+
+    fn background(self, with_tests: bool) -> Background {
+        let mut background = Background::default();
+        let mut seen = FxHashSet::default();
+        for &(function, call) in &self.effects.graph.background {
+            let starter = self.about(function);
+            if starter.is_in_tests() && !with_tests {
+                continue;
+            }
+            let facts = starter.facts();
+            // The handler of an event is an operand, and not yet called.
+            let mut work = facts.accesses.get(&Node::Expr(call)).cloned().unwrap_or_default();
+            starter.body().each_operand(call, |operand| {
+                let closures = facts.values.get(&operand).into_iter().flat_map(|values| values.sites());
+                closures.for_each(|site| facts.heap.run_latent(site, &mut work));
+            });
+            background.starters.insert(function);
+            work.iter().filter(|access| access.mode == Mode::Write).for_each(|access| background.add(access));
+            for node in work.iter().filter(|access| access.is_total()).filter_map(|access| access.witness.via)
+            {
+                if seen.insert(node) {
+                    self.writes_below(node).0.iter().for_each(|access| background.add(access));
+                }
+            }
+        }
+        background
+    }
+
+    /// The writes that a summary leaves out because it stands for anything, each in the terms of the
+    /// function that makes it. Also returns whether they are all there.
+    pub fn writes_below(self, start: NodeId) -> (Vec<Access>, bool) {
+        let graph = &self.effects.graph;
+        let (mut writes, mut seen, mut next) = (Vec::new(), vec![start], 0);
+        let is_write = |access: &&Access| access.mode == Mode::Write && access.is_memory();
+        while let Some(&node) = seen.get(next).filter(|_| next < MOST_LOOKED_INTO) {
+            next += 1;
+            let is_whole = |node| !graph.summary(node).accesses.is_total();
+            if let Key::Function(function) = graph.calls[node] {
+                let (inside, facts) = (self.about(function), self.about(function).facts());
+                let is_own =
+                    |access: &Access| inside.facts().heap.own_local(self.cx, access.value.root).is_some();
+                let all = facts.accesses.values().flat_map(Accesses::iter).filter(is_write);
+                writes.extend(all.filter(|access| facts.heap.is_shared(access.value) && !is_own(access)));
+            }
+            for callee in graph.calls.neighbors(node) {
+                match graph.calls[node] {
+                    _ if !is_whole(callee) && !seen.contains(&callee) => seen.push(callee),
+                    Key::Function(_) => {}
+                    _ => writes.extend(graph.summary(callee).accesses.iter().filter(is_write)),
+                }
+            }
+        }
+        (writes, next == seen.len())
+    }
+
+    /// Adds what any lazy object in the program may do, if one of these accesses may be on it.
+    pub fn with_deferred(self, accesses: &Accesses) -> Cow<'_, Accesses> {
+        let mut all = Cow::Borrowed(accesses);
+        let mut pending: Vec<(Tag, u32)> =
+            accesses.iter().filter_map(|access| Some((opens(access)?, access.witness.at))).collect();
+        let mut seen = FxHashSet::default();
+        while let Some((tag, at)) = pending.pop().filter(|_| !all.is_total()) {
+            if !seen.insert(tag) {
+                continue;
+            }
+            let work = self.effects.deferred.get(tag, || Arc::new(self.deferred(tag)));
+            pending.extend(work.iter().filter_map(|access| Some((opens(access)?, at))));
+            for access in work.iter() {
+                all.to_mut().add(Access { witness: Witness { at, via: None, ..access.witness }, ..*access });
+            }
+        }
+        all
+    }
+
+    fn deferred(self, tag: Tag) -> Accesses {
+        let (graph, mut all) = (&self.effects.graph, Accesses::default());
+        let elsewhere = |work: &Accesses| {
+            work.filter_map(|access| match access.slot {
+                Slot::Variable if access.value.site().is_none() => Some(access),
+                _ => Some(access.with_value(access.value.seen_from_elsewhere())),
+            })
+        };
+        let classes = tag
+            .id()
+            .into_iter()
+            .flat_map(|id| [id].into_iter().chain(self.cx.symbols().source_descendants(id).iter().copied()));
+        for class in classes.filter(|&class| self.cx.may_be(Tag::of_class(class), tag)) {
+            if let Some(node) = graph.node(Key::CalledBack(class)) {
+                all.absorb(&elsewhere(&graph.summary(node).accesses));
+            }
+        }
+        // A query has its work attached wherever its type is known.
+        if self.cx.class_of_tag(tag) == Class::Query {
+            return all.bounded();
+        }
+        for &(made, function, expr) in &graph.deferring {
+            if all.is_total() {
+                break;
+            }
+            if made == Tag::ANY || !self.cx.may_be(made, tag) {
+                continue;
+            }
+            let facts = self.about(function).facts();
+            let own = facts.values.get(&expr).into_iter().flat_map(|values| values.sites());
+            for site in
+                own.filter(|&site| site.expr() == Some(expr) && facts.heap.exposure(site) >= Exposure::Shown)
+            {
+                facts.heap.object(site).iter().for_each(|object| _ = all.absorb(&elsewhere(&object.latent)));
+            }
+            all = all.bounded();
+        }
+        all.bounded()
+    }
+}
+
+/// The type of the object, if the access may set off work that is not known here.
+fn opens(access: &Access) -> Option<Tag> {
+    match access.slot {
+        Slot::State(tag) if access.value.site().is_none() && tag.id().is_some() => Some(tag),
+        _ => None,
+    }
+}

@@ -1,0 +1,156 @@
+//! Restates accesses in a caller's terms, and settles those that were waiting for a value.
+
+use smallvec::SmallVec;
+
+use super::access::{Access, Accesses, Ignorance, Slot, Witness, World};
+use super::context::Context;
+use super::heap::{Exposure, Heap};
+use super::labels;
+use super::summary::Summary;
+use super::value::{Root, Site, Value, Values};
+
+/// What a call passes.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Binding {
+    pub this: Values,
+    /// One for each parameter.
+    pub params: SmallVec<[Values; 2]>,
+    /// The place of the call, where the callee's fresh objects count as made.
+    pub place: u32,
+}
+
+impl Heap {
+    pub fn substitute(&self, cx: Context, binding: &Binding, value: Value) -> Values {
+        let mut values = match value.root {
+            Root::This => binding.this.clone(),
+            Root::Param(index) => {
+                binding.params.get(usize::from(index)).map_or_else(Values::unknown, Clone::clone)
+            }
+            Root::Fresh(site) => return Value::fresh(binding.place, site.part).into(),
+            root => match self.own_local(cx, root) {
+                Some(local) => self.local(local),
+                None => return value.into(),
+            },
+        };
+        if let Some(step) = value.first() {
+            values = self.load(cx, &values, step);
+        }
+        if value.has_gap {
+            values = self.below(&values);
+        }
+        match value.after_first() {
+            Some(step) => self.load(cx, &values, step),
+            None => values,
+        }
+    }
+
+    pub fn substitute_all(&self, cx: Context, binding: &Binding, values: &Values) -> Values {
+        values.iter().fold(Values::default(), |all, value| all.with(&self.substitute(cx, binding, value)))
+    }
+
+    /// Does to the heap what the callee does.
+    pub fn apply(&mut self, cx: Context, summary: &Summary, binding: &Binding, call: Witness) {
+        let exposure = if summary.is_total { Exposure::Lost } else { Exposure::Shown };
+        for passed in binding.params.iter().chain([&binding.this]) {
+            self.expose(passed, exposure);
+        }
+        for site in summary.returns.sites().chain(summary.outs.sites()) {
+            self.allocate(binding.place, site.part);
+        }
+        for &(holder, step, value) in &summary.stores {
+            self.prepare(cx, binding, [holder, value]);
+            let values = self.substitute(cx, binding, value);
+            match (step, self.own_local(cx, holder.root)) {
+                (Some(step), _) => self.store(&self.substitute(cx, binding, holder), step, &values),
+                (None, Some(local)) => self.assign(local, &values),
+                (None, None) => self.store_outside(holder, None, &values),
+            }
+        }
+        for (&part, latent) in &summary.latent {
+            let mut work = Accesses::default();
+            self.prepare(cx, binding, latent.iter().map(|access| access.value));
+            self.instantiate(cx, binding, call, latent, &mut work);
+            self.defer(Site { place: binding.place, part }, &work);
+        }
+        let named = summary.accesses.iter().map(|access| access.value);
+        self.prepare(cx, binding, named.chain(summary.returns.iter()).chain(summary.lost.iter()));
+        self.expose(&self.substitute_all(cx, binding, &summary.lost), Exposure::Lost);
+    }
+
+    /// Gives cells to the locals and objects that are about to be read, so that a later change is noticed.
+    fn prepare(&mut self, cx: Context, binding: &Binding, values: impl IntoIterator<Item = Value>) {
+        for value in values {
+            if let Some(site) = value.site() {
+                self.allocate(binding.place, site.part);
+            } else if let Some(local) = self.own_local(cx, value.root) {
+                self.declare(local);
+            }
+        }
+    }
+
+    /// `call` says where the call stands and what it runs.
+    pub fn instantiate(
+        &self,
+        cx: Context,
+        binding: &Binding,
+        call: Witness,
+        from: &Accesses,
+        into: &mut Accesses,
+    ) {
+        into.absorb_flags(from);
+        for access in from.iter() {
+            let origin = access.witness.origin.or(call.origin);
+            let witness = Witness { origin, method: access.witness.method, ..call };
+            let access = Access { witness, ..*access };
+            if access.slot == Slot::Variable && access.value.site().is_none() {
+                into.add(access);
+                continue;
+            }
+            let mut values = self.substitute(cx, binding, access.value);
+            if access.value.has_gap
+                && matches!(access.slot, Slot::World(_))
+                && access.value.final_step().is_none()
+            {
+                values.add(Value::ANY_TEXT);
+            }
+            self.touch_all(cx, access, &values, into);
+        }
+    }
+
+    /// Makes the access on each of the values, in place of its own.
+    pub fn touch_all(&self, cx: Context, access: Access, values: &Values, into: &mut Accesses) {
+        let needs_a_name = matches!(access.slot, Slot::World(World::File | World::Http | World::Database));
+        if values.is_empty() && needs_a_name {
+            into.add(access.with_value(Value::ANY_TEXT));
+        }
+        for value in values.iter() {
+            self.touch(cx, access.with_value(value), into);
+        }
+    }
+
+    fn touch(&self, cx: Context, access: Access, into: &mut Accesses) {
+        match (access.slot, access.value.site()) {
+            (Slot::World(world), _) => {
+                if let Some(settled) = labels::settle(cx, world, access) {
+                    into.add(settled);
+                }
+            }
+            _ if access.value.is_label() => {}
+            (Slot::Invoke, Some(site)) => self.run_latent(site, into),
+            (Slot::Invoke, None) if !access.value.is_from_caller() => {
+                into.add(Access { slot: Slot::Anything(Ignorance::Delegate), ..access });
+            }
+            (Slot::State(_) | Slot::All(_), Some(site)) => {
+                into.add(access);
+                self.run_latent(site, into);
+            }
+            _ => _ = into.add(access),
+        }
+    }
+
+    pub fn run_latent(&self, site: Site, into: &mut Accesses) {
+        if let Some(object) = self.object(site) {
+            into.absorb(&object.latent);
+        }
+    }
+}

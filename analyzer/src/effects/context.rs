@@ -1,0 +1,153 @@
+//! What every part of the analysis may ask about the program.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::fields::Fields;
+use super::memo::{ById, ByKey};
+use super::table::{Table, is_source};
+use super::types::{Reach, Tag, TypeFacts};
+use crate::config::Config;
+use crate::config::effect_rule::EffectRule;
+use crate::ir::{BodyId, BodyKind, FunctionId, Program};
+use crate::symbols::{Known, MethodId, MethodKind, Modifiers, Symbols, Type, TypeId, TypeKind};
+
+/// Facts that depend on no summary.
+pub(super) struct Knowledge {
+    pub table: Table,
+    pub console_is_log: bool,
+    pub fields: Fields,
+    pub types: ById<TypeFacts>,
+    pub reaches: ByKey<Tag, Reach>,
+    overrides: ByKey<(MethodId, TypeId), Arc<Overrides>>,
+    initializers: FxHashMap<(TypeId, bool), Vec<FunctionId>>,
+    static_constructors: FxHashMap<TypeId, FunctionId>,
+    called_back: ById<Box<[MethodId]>>,
+}
+
+pub(super) struct Overrides {
+    pub seen_as: TypeId,
+    pub methods: Vec<MethodId>,
+    /// The method that the call names may run too, or a library's override of it.
+    pub runs_declared: bool,
+}
+
+impl Knowledge {
+    pub fn new(program: &Program, config: &Config) -> Knowledge {
+        let mut knowledge = Knowledge {
+            table: Table::new(config),
+            console_is_log: config.console_is_log,
+            fields: Fields::default(),
+            types: ById::default(),
+            reaches: ByKey::default(),
+            overrides: ByKey::default(),
+            initializers: FxHashMap::default(),
+            static_constructors: FxHashMap::default(),
+            called_back: ById::default(),
+        };
+        for (body, id) in program.bodies.iter().zip(0..) {
+            let function = FunctionId { body: BodyId(id), index: 0 };
+            let method = program.symbols.method(body.functions[0].method);
+            if let BodyKind::Initializer(field) = body.kind {
+                let field = program.symbols.field(field);
+                let key = (field.owner, field.modifiers.contains(Modifiers::STATIC));
+                knowledge.initializers.entry(key).or_default().push(function);
+            } else if method.kind == MethodKind::StaticConstructor {
+                knowledge.static_constructors.insert(method.owner, function);
+            }
+        }
+        knowledge.fields = Fields::survey(Context { program, knowledge: &knowledge });
+        knowledge
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub program: &'a Program,
+    pub knowledge: &'a Knowledge,
+}
+
+impl<'a> Context<'a> {
+    pub fn symbols(&self) -> &'a Symbols {
+        &self.program.symbols
+    }
+
+    pub fn rule(&self, method: MethodId) -> Option<&'a EffectRule> {
+        self.knowledge.table.of_method(self.symbols(), method)
+    }
+
+    pub fn is_source_method(&self, method: MethodId) -> bool {
+        is_source(self.symbols(), self.symbols().method(method).owner)
+    }
+
+    /// What else a call of `method` may run on a receiver of this type.
+    pub fn overrides(&self, method: MethodId, receiver: Option<TypeId>) -> Option<Arc<Overrides>> {
+        let symbols = self.symbols();
+        if symbols.source_overrides(method).is_empty() {
+            return None;
+        }
+        let owner = symbols.method(method).owner;
+        let seen_as = receiver.filter(|&id| symbols.derives_from(id, owner)).unwrap_or(owner);
+        let found = self
+            .knowledge
+            .overrides
+            .get((method, seen_as), || Arc::new(self.find_overrides(method, seen_as)));
+        Some(found).filter(|found| !found.methods.is_empty())
+    }
+
+    fn find_overrides(&self, method: MethodId, seen_as: TypeId) -> Overrides {
+        let symbols = self.symbols();
+        let mut methods = symbols.source_overrides(method).to_vec();
+        methods.retain(|&other| !self.is_abstract(other));
+        let mut runs_declared = !self.is_abstract(method) || !self.is_source_method(method);
+        if seen_as != symbols.method(method).owner {
+            let classes = [seen_as].into_iter().chain(symbols.source_descendants(seen_as).iter().copied());
+            let classes = classes.filter(|&class| symbols.type_def(class).kind != TypeKind::Interface);
+            let reached: FxHashSet<_> = classes.map(|class| symbols.dispatch(class, method)).collect();
+            methods.retain(|&other| reached.contains(&Some(other)));
+            let is_covered =
+                |target: &Option<MethodId>| target.is_some_and(|target| methods.contains(&target));
+            runs_declared &= !is_source(symbols, seen_as) || !reached.iter().all(is_covered);
+        }
+        Overrides { seen_as, methods, runs_declared }
+    }
+
+    /// The functions that initialize the type's static fields, or its instance fields.
+    pub fn initializers(&self, owner: TypeId, is_static: bool) -> &'a [FunctionId] {
+        self.knowledge.initializers.get(&(owner, is_static)).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn static_constructor(&self, owner: TypeId) -> Option<FunctionId> {
+        self.knowledge.static_constructors.get(&owner).copied()
+    }
+
+    pub fn is_abstract(&self, method: MethodId) -> bool {
+        self.symbols().method(method).modifiers.contains(Modifiers::ABSTRACT)
+    }
+
+    /// The methods through which a library that holds an object of this class may call into it.
+    pub fn called_back(&self, class: TypeId) -> &'a [MethodId] {
+        self.knowledge.called_back.get(class.0, || {
+            let symbols = self.symbols();
+            let bases = symbols.ancestors(class).iter().filter_map(Type::definition);
+            let owners = [class].into_iter().chain(bases.filter(|&base| is_source(symbols, base)));
+            let methods = owners.flat_map(|owner| symbols.shape(owner).methods.iter().copied());
+            methods.filter(|&method| !self.is_abstract(method) && self.is_called_back(method)).collect()
+        })
+    }
+
+    /// Disposal, equality and the like have callbacks of their own.
+    fn is_called_back(&self, method: MethodId) -> bool {
+        let symbols = self.symbols();
+        let overridden = std::iter::successors(symbols.overridden(method), |&base| symbols.overridden(base));
+        overridden.last().iter().chain(symbols.implemented(method)).any(|&base| {
+            let owner = symbols.method(base).owner;
+            let is_apart = [Known::Object, Known::IDisposable, Known::IAsyncDisposable, Known::IEquatable]
+                .iter()
+                .any(|known| known.id() == owner);
+            let rule = || self.knowledge.table.of_type(symbols, owner);
+            !is_apart && !is_source(symbols, owner) && rule().is_none_or(|rule| !rule.ignores_overrides)
+        })
+    }
+}

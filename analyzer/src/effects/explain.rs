@@ -1,0 +1,259 @@
+//! Puts a conflict into words, with the chain of calls to each side.
+
+use super::access::{Access, Accesses, Ignorance, Mode, Slot, Wait, Witness, World};
+use super::graph::Key;
+use super::labels::text_of;
+use super::query::Query;
+use super::table::{full_name, member_name};
+use super::value::{Root, Step, Value};
+use super::{Conflict, ConflictKind, Evidence};
+use crate::ir::{BodyId, FunctionId};
+use crate::span::Position;
+use crate::symbols::{FieldId, MethodKind};
+
+const LONGEST_TRAIL: usize = 40;
+
+impl Query<'_> {
+    pub fn explain_conflict(self, first: &Accesses, second: &Accesses) -> Option<Conflict> {
+        self.best_conflict(first, second)
+            .or_else(|| self.best_conflict(&self.with_deferred(first), &self.with_deferred(second)))
+    }
+
+    fn best_conflict(self, first: &Accesses, second: &Accesses) -> Option<Conflict> {
+        let mut found: Vec<(ConflictKind, Option<&Access>, Option<&Access>)> = Vec::new();
+        found.extend(first.iter().filter_map(|left| Some((self.excludes_all(left)?, Some(left), None))));
+        found.extend(second.iter().filter_map(|right| Some((self.excludes_all(right)?, None, Some(right)))));
+        for left in first.iter() {
+            found.extend(
+                second.iter().filter_map(|right| Some((self.clash(left, right)?, Some(left), Some(right)))),
+            );
+        }
+        // What is shared under a lock is no race, but a delay beside a race does not excuse it.
+        let rank = |&(kind, left, right): &(ConflictKind, Option<&Access>, Option<&Access>)| {
+            let order = match kind {
+                ConflictKind::Synchronisation if left.is_none() || right.is_none() => 0,
+                ConflictKind::Evident => 1,
+                ConflictKind::Possible => 2,
+                ConflictKind::Synchronisation => 3,
+            };
+            let place = |side: Option<&Access>| {
+                side.map(|access| (access.is_memory(), access.witness.origin, access.witness.at))
+            };
+            (order, place(left), place(right))
+        };
+        let (kind, left, right) = found.into_iter().min_by_key(rank)?;
+        let describe = |side: Option<&Access>| {
+            side.map_or_else(
+                || Evidence { what: "runs beside it".into(), trail: Vec::new() },
+                |it| self.evidence(it),
+            )
+        };
+        let blame = |access: &&Access| {
+            (access.slot != Slot::World(World::Everything), std::cmp::Reverse(access.mode))
+        };
+        let (cause, remedy) = self.cause(left.into_iter().chain(right).min_by_key(blame)?);
+        Some(Conflict { first: describe(left), second: describe(right), kind, cause, remedy })
+    }
+
+    pub fn evidence(self, access: &Access) -> Evidence {
+        let what = self.what(access);
+        let mut trail = self.calls_to(access.witness);
+        let (body, offset) = access.witness.origin.unwrap_or((self.function.body, access.witness.at));
+        let last = self.position(body, offset);
+        trail.pop_if(|step| step.0 == last);
+        trail.push((last, what.clone()));
+        Evidence { what, trail }
+    }
+
+    /// Each summary on the way has an access of the same origin, which says where it came from.
+    fn calls_to(self, mut witness: Witness) -> Vec<(Position, String)> {
+        let (graph, origin) = (&self.effects.graph, witness.origin);
+        let (mut trail, mut seen) = (Vec::new(), Vec::new());
+        let mut caller = (self.function.body, witness.at);
+        while let Some(node) = witness.via.filter(|node| !seen.contains(node) && seen.len() < LONGEST_TRAIL) {
+            seen.push(node);
+            let summary = graph.summary(node);
+            let mut inside = summary.accesses.iter().chain(summary.latent.values().flat_map(Accesses::iter));
+            let next = inside.find(|access| access.witness.origin == origin).map(|access| access.witness);
+            if let Key::Function(callee) = graph.calls[node] {
+                trail.push((self.position(caller.0, caller.1), self.call_of(callee)));
+                caller = (callee.body, next.map_or(0, |next| next.at));
+            }
+            witness = next.unwrap_or_default();
+        }
+        if trail.is_empty() && origin != Some(caller) {
+            trail.push((self.position(caller.0, caller.1), "uses an object that may run this".into()));
+        }
+        trail
+    }
+
+    fn position(self, body: BodyId, offset: u32) -> Position {
+        self.cx.program.solution.file(self.cx.program.body(body).file).position(offset)
+    }
+
+    fn call_of(self, callee: FunctionId) -> String {
+        let (symbols, id) = (self.cx.symbols(), self.cx.program.function(callee).method);
+        match symbols.method(id).kind {
+            MethodKind::Lambda => "runs a lambda".into(),
+            MethodKind::LocalFunction => format!("calls {}", member_name(symbols, id)),
+            _ => format!(
+                "calls {}.{}",
+                symbols.type_def(symbols.method(id).owner).name,
+                member_name(symbols, id)
+            ),
+        }
+    }
+
+    fn method_of(self, access: &Access) -> String {
+        access.witness.method.map_or_else(|| "a method".into(), |method| full_name(self.cx.symbols(), method))
+    }
+
+    fn what(self, access: &Access) -> String {
+        let verb = match access.mode {
+            Mode::Read => "reads",
+            Mode::Use => "uses",
+            Mode::Write => "writes",
+        };
+        let (object, method) = (self.name(access.value), self.method_of(access));
+        match access.slot {
+            Slot::Synchronisation(Wait::Lock) => "takes a lock".into(),
+            Slot::Synchronisation(Wait::Volatile(field)) => {
+                format!("uses the volatile field {}", self.field(field))
+            }
+            Slot::Synchronisation(Wait::ForeignTask) => "waits for a task that was started elsewhere".into(),
+            Slot::Synchronisation(Wait::Background(field)) => {
+                format!(
+                    "uses {}, which another thread writes",
+                    field.map_or("state".into(), |field| self.field(field))
+                )
+            }
+            Slot::Synchronisation(Wait::Call) => format!("synchronises through {method}"),
+            Slot::Anything(Ignorance::Unresolved) => "runs code that could not be resolved".into(),
+            Slot::Anything(Ignorance::NoCode) => format!("calls {method}, which has no code in the solution"),
+            Slot::Anything(Ignorance::Delegate) => "calls a delegate that could be anything".into(),
+            Slot::Anything(Ignorance::TooMuch) => "does too much to follow".into(),
+            Slot::Invoke => format!("calls the delegate {object}, which could be anything"),
+            Slot::World(world) => self.what_outside(world, access),
+            Slot::Referent => format!("{verb} through a reference"),
+            Slot::Field(field) => format!("{verb} {object}.{}", self.field_name(field)),
+            Slot::Variable | Slot::State(_) => format!("{verb} {object}"),
+            Slot::All(_) if access.value == Value::UNKNOWN && access.witness.method.is_some() => {
+                format!("{verb} all that {method} can reach")
+            }
+            Slot::All(_) => format!("{verb} what is in {object}"),
+        }
+    }
+
+    fn what_outside(self, world: World, access: &Access) -> String {
+        let writes = access.mode == Mode::Write;
+        let verb = if writes { "writes" } else { "reads" };
+        match world {
+            World::File => match text_of(self.cx, access.value) {
+                Some(path) => format!("{verb} the file {path:?}"),
+                None => format!("{verb} a file"),
+            },
+            World::Stream => format!("{verb} whatever is under a stream"),
+            World::Http if writes => "sends a request that may not be a GET".into(),
+            World::Http => "sends a GET".into(),
+            World::Database if writes => "runs a command that may change a database".into(),
+            World::Database => "queries a database".into(),
+            World::Console => "uses the console".into(),
+            World::Environment => format!("{verb} the environment"),
+            World::Clock => "reads the clock".into(),
+            World::Stopwatch => "measures time".into(),
+            World::Delay => "waits for time to pass".into(),
+            World::Everything => format!("calls {}, which may do anything", self.method_of(access)),
+        }
+    }
+
+    fn cause(self, access: &Access) -> (String, Option<String>) {
+        let entry = |name: &str| {
+            format!("if you know what it does, describe it in asyncify.toml: [[effect]] methods = \"{name}\"")
+        };
+        let own = access
+            .witness
+            .origin
+            .map(|(body, _)| full_name(self.cx.symbols(), self.cx.program.body(body).functions[0].method));
+        let inside = |what: &str| {
+            (own.as_ref().map_or(what.into(), |name| format!("{what} in {name}")), own.as_deref().map(entry))
+        };
+        match access.slot {
+            Slot::World(World::Everything) | Slot::Anything(Ignorance::NoCode) => {
+                (self.method_of(access), Some(entry(&self.method_of(access))))
+            }
+            Slot::Synchronisation(Wait::Call) => inside(&self.method_of(access)),
+            Slot::Synchronisation(Wait::Lock) => inside("a lock"),
+            Slot::Synchronisation(Wait::ForeignTask) => inside("a stored task"),
+            Slot::Synchronisation(Wait::Background(None)) => inside("another thread's state"),
+            Slot::Anything(Ignorance::Unresolved) => inside("unresolved code"),
+            Slot::Anything(Ignorance::TooMuch) => inside("too many accesses"),
+            Slot::Anything(Ignorance::Delegate) | Slot::Invoke => inside("a delegate"),
+            Slot::Synchronisation(Wait::Volatile(field) | Wait::Background(Some(field)))
+            | Slot::Field(field) => (self.field(field), None),
+            Slot::World(World::Console) => (
+                "the console".into(),
+                Some("if the order of its lines does not matter, pass --console-is-log".into()),
+            ),
+            Slot::World(World::File | World::Stream) => ("files and streams".into(), None),
+            Slot::World(World::Http) => ("HTTP requests that may write".into(), None),
+            Slot::World(World::Database) => ("database commands that may write".into(), None),
+            Slot::World(World::Environment) => ("the environment".into(), None),
+            Slot::World(World::Clock | World::Stopwatch | World::Delay) => {
+                ("delays and the clock".into(), None)
+            }
+            Slot::Referent => inside("a reference"),
+            Slot::Variable | Slot::State(_) | Slot::All(_) => (self.shared_thing(access), None),
+        }
+    }
+
+    fn shared_thing(self, access: &Access) -> String {
+        let tag = if let Slot::State(tag) | Slot::All(tag) = access.slot { tag.id() } else { None };
+        match (access.value.final_step().and_then(Step::field), access.value.root, tag) {
+            (Some(field), ..) | (None, Root::Static(field), _) => self.field(field),
+            (.., Some(ty)) => format!("a shared {}", self.cx.symbols().type_def(ty).name),
+            _ => self.name(access.value),
+        }
+    }
+
+    fn field(self, id: FieldId) -> String {
+        format!(
+            "{}.{}",
+            self.cx.symbols().type_def(self.cx.symbols().field(id).owner).name,
+            self.field_name(id)
+        )
+    }
+
+    /// A backing field goes by the name of its property.
+    fn field_name(self, id: FieldId) -> String {
+        let name = self.cx.symbols().field(id).name.as_str();
+        name.strip_prefix('<').and_then(|rest| rest.split('>').next()).unwrap_or(name).to_owned()
+    }
+
+    fn name(self, value: Value) -> String {
+        let (body, function) = (self.body(), self.cx.program.function(self.function));
+        let root = match value.root {
+            Root::This => "this".into(),
+            Root::Param(index) => {
+                function.params.get(usize::from(index)).map_or("_", |&id| &body.locals[id].name).into()
+            }
+            Root::Captured(body, local) => self.cx.program.body(body).locals[local].name.to_string(),
+            Root::Static(field) => self.field(field),
+            Root::Fresh(_) => {
+                let holds = |id| self.facts().heap.local(id).iter().any(|held| held == value);
+                body.locals
+                    .iter()
+                    .find(|(id, _)| holds(*id))
+                    .map_or("(a new object)", |(_, local)| &local.name)
+                    .into()
+            }
+            _ => "(some object)".into(),
+        };
+        let step = |step: Option<Step>| match step.map(Step::field) {
+            Some(Some(field)) => format!(".{}", self.field_name(field)),
+            Some(None) => "[…]".into(),
+            None => String::new(),
+        };
+        let gap = if value.has_gap && value.after_first().is_some() { ".…" } else { "" };
+        format!("{root}{}{gap}{}", step(value.first()), step(value.after_first()))
+    }
+}

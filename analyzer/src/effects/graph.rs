@@ -1,0 +1,203 @@
+//! Which summaries need which, and their fixed point, from the callees up.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, PoisonError, RwLock};
+
+use petgraph::Direction;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::access::{Access, Accesses, Ignorance, Mode, Slot};
+use super::context::Context;
+use super::summary::Summary;
+use super::types::Tag;
+use super::value::Value;
+use super::walk;
+use crate::config::effect_rule::Callback;
+use crate::ir::{ExprId, FunctionId};
+use crate::symbols::{MethodId, TypeId};
+
+/// A member of a cycle whose summary still grows after this many rounds stands for anything.
+const MOST_ROUNDS: u8 = 16;
+
+pub(super) type NodeId = NodeIndex;
+
+/// What has a summary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Function(FunctionId),
+    /// Every override of the method, on a receiver of this type.
+    Dispatch(MethodId, TypeId),
+    Callback(Callback, TypeId),
+    /// Every method through which a library may call into an object of this class.
+    CalledBack(TypeId),
+    StaticInit(TypeId),
+}
+
+pub(super) struct Graph {
+    /// An edge goes from caller to callee, and says whether a handler is round the call.
+    pub calls: DiGraph<Key, bool>,
+    nodes: FxHashMap<Key, NodeId>,
+    summaries: Vec<RwLock<Arc<Summary>>>,
+    recursive: FxHashSet<NodeId>,
+    pub background: Vec<(FunctionId, ExprId)>,
+    pub deferring: Vec<(Tag, FunctionId, ExprId)>,
+}
+
+impl Graph {
+    pub fn solve(cx: Context) -> Graph {
+        let mut graph = Graph::survey(cx);
+        let nothing = Arc::new(Summary::default());
+        graph.summaries = graph.calls.node_indices().map(|_| RwLock::new(nothing.clone())).collect();
+        graph.recursive = graph.directly_recursive();
+        for level in graph.levels() {
+            level.par_iter().for_each(|component| graph.solve_component(cx, component));
+        }
+        graph
+    }
+
+    pub fn node(&self, key: Key) -> Option<NodeId> {
+        self.nodes.get(&key).copied()
+    }
+
+    pub fn summary(&self, node: NodeId) -> Arc<Summary> {
+        self.summaries[node.index()].read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// It calls itself by name. A cycle through dispatch walks a structure of objects, which ends.
+    pub fn is_recursive(&self, node: NodeId) -> bool {
+        self.recursive.contains(&node)
+    }
+
+    fn survey(cx: Context) -> Graph {
+        let mut graph = Graph {
+            calls: DiGraph::new(),
+            nodes: FxHashMap::default(),
+            summaries: Vec::new(),
+            recursive: FxHashSet::default(),
+            background: Vec::new(),
+            deferring: Vec::new(),
+        };
+        let classes = cx.symbols().source_types().iter().filter(|&&class| !cx.called_back(class).is_empty());
+        for key in
+            cx.program.function_ids().map(Key::Function).chain(classes.map(|&class| Key::CalledBack(class)))
+        {
+            graph.add(key);
+        }
+        let mut done = 0;
+        while done < graph.calls.node_count() {
+            let batch: Vec<NodeId> = graph.calls.node_indices().skip(done).take(1 << 14).collect();
+            let surveys: Vec<_> = batch.par_iter().map(|&node| walk::survey(cx, graph.calls[node])).collect();
+            done += batch.len();
+            batch.into_iter().zip(surveys).for_each(|(node, survey)| graph.enter(node, survey));
+        }
+        graph
+    }
+
+    fn add(&mut self, key: Key) -> NodeId {
+        *self.nodes.entry(key).or_insert_with(|| self.calls.add_node(key))
+    }
+
+    fn enter(&mut self, node: NodeId, survey: walk::Survey) {
+        let mut edges: Vec<_> =
+            survey.needs.iter().map(|need| (self.add(need.key), !need.is_handled)).collect();
+        edges.sort_unstable();
+        edges.dedup_by_key(|edge| edge.0);
+        for (callee, is_bare) in edges {
+            self.calls.add_edge(node, callee, !is_bare);
+        }
+        if let Key::Function(function) = self.calls[node] {
+            self.background.extend(survey.background.iter().map(|&expr| (function, expr)));
+            self.deferring.extend(survey.deferring.iter().map(|&(tag, expr)| (tag, function, expr)));
+        }
+    }
+
+    fn directly_recursive(&self) -> FxHashSet<NodeId> {
+        let is_function = |node| matches!(self.calls[node], Key::Function(_));
+        let mut direct = self.calls.map(|_, _| (), |_, _| ());
+        direct.clear_edges();
+        let edges = self.calls.edge_references().map(|edge| (edge.source(), edge.target()));
+        direct
+            .extend_with_edges(edges.filter(|&(caller, callee)| is_function(caller) && is_function(callee)));
+        let is_cycle = |part: &Vec<NodeId>| part.len() > 1 || direct.contains_edge(part[0], part[0]);
+        kosaraju_scc(&direct).into_iter().filter(is_cycle).flatten().collect()
+    }
+
+    /// The components, in groups that need only earlier groups.
+    fn levels(&self) -> Vec<Vec<Vec<NodeId>>> {
+        let mut level_of = vec![None; self.calls.node_count()];
+        let mut levels: Vec<Vec<Vec<NodeId>>> = Vec::new();
+        for component in kosaraju_scc(&self.calls) {
+            let callees = component.iter().flat_map(|&node| self.calls.neighbors(node));
+            let level = callees
+                .filter_map(|callee| level_of[callee.index()])
+                .max()
+                .map_or(0, |below: usize| below + 1);
+            component.iter().for_each(|node| level_of[node.index()] = Some(level));
+            levels.resize_with(levels.len().max(level + 1), Vec::new);
+            levels[level].push(component);
+        }
+        levels
+    }
+
+    fn solve_component(&self, cx: Context, component: &[NodeId]) {
+        if let [node] = *component
+            && !self.calls.contains_edge(node, node)
+        {
+            return self.set(node, walk::summarise(cx, self, self.calls[node]));
+        }
+        let mut states: FxHashMap<NodeId, (bool, u8)> =
+            component.iter().map(|&node| (node, (true, 0))).collect();
+        let mut pending: VecDeque<NodeId> = component.iter().copied().collect();
+        while let Some(node) = pending.pop_front() {
+            let rounds = states[&node].1;
+            let grown = self.improve(cx, node, rounds);
+            states.insert(node, (false, rounds + u8::from(grown.is_some())));
+            let Some(is_total) = grown else { continue };
+            for caller in self.calls.neighbors_directed(node, Direction::Incoming) {
+                let Some(state) = states.get_mut(&caller) else { continue };
+                // Callers of what may do anything settle at once, so they go first.
+                match (std::mem::replace(&mut state.0, true), is_total) {
+                    (_, true) => pending.push_front(caller),
+                    (false, false) => pending.push_back(caller),
+                    (true, false) => {}
+                }
+            }
+        }
+    }
+
+    /// If the summary grew, returns whether it now stands for anything.
+    fn improve(&self, cx: Context, node: NodeId, rounds: u8) -> Option<bool> {
+        let known = self.summary(node);
+        if known.is_total {
+            return None;
+        }
+        let mut summary = Summary::clone(&known);
+        if !summary.absorb(&walk::summarise(cx, self, self.calls[node])) {
+            return None;
+        }
+        if rounds > MOST_ROUNDS && !summary.is_total {
+            let witness = summary.accesses.iter().next().map(|access| access.witness).unwrap_or_default();
+            let mut anything = Accesses::default();
+            anything.add(Access {
+                slot: Slot::Anything(Ignorance::TooMuch),
+                value: Value::UNKNOWN,
+                mode: Mode::Write,
+                witness,
+            });
+            summary = Summary::total(anything);
+        }
+        let is_total = summary.is_total;
+        self.set(node, summary);
+        Some(is_total)
+    }
+
+    fn set(&self, node: NodeId, summary: Summary) {
+        if summary != Summary::default() {
+            *self.summaries[node.index()].write().unwrap_or_else(PoisonError::into_inner) = Arc::new(summary);
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! What one function's locals and fresh objects may hold, at any time during its run.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::access::{Accesses, Slot};
+use super::context::Context;
+use super::types::Class;
+use super::value::{Root, Site, Step, Value, Values};
+use crate::ir::{FunctionId, LocalId};
+
+#[derive(Default)]
+pub(super) struct Heap {
+    /// `None` for code that the compiler writes.
+    pub function: Option<FunctionId>,
+    locals: FxHashMap<LocalId, Watched<Values>>,
+    objects: FxHashMap<Site, Watched<Object>>,
+    /// Stores into objects of the caller's. A shared local of an outer function has no step.
+    pub outer_stores: FxHashSet<(Value, Option<Step>, Value)>,
+    /// The caller's objects that were handed to code we cannot see.
+    pub lost: Values,
+    /// Something changed after it was read, so the function has to be walked again.
+    pub is_stale: bool,
+}
+
+#[derive(Default)]
+struct Watched<T> {
+    content: T,
+    was_read: AtomicBool,
+}
+
+impl<T> Watched<T> {
+    fn read(&self) -> &T {
+        self.was_read.store(true, Ordering::Relaxed);
+        &self.content
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Object {
+    pub edges: Vec<(Step, Values)>,
+    pub exposure: Exposure,
+    /// What happens when it is called, enumerated or otherwise used.
+    pub latent: Accesses,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Exposure {
+    #[default]
+    Private,
+    /// Another function may meet it under a name of its own.
+    Shown,
+    /// An object of the caller's holds it.
+    Escaped,
+    /// Anyone may hold it.
+    Lost,
+}
+
+impl Heap {
+    pub fn new(function: Option<FunctionId>) -> Heap {
+        Heap { function, ..Heap::default() }
+    }
+
+    pub fn begin_pass(&mut self) {
+        self.is_stale = false;
+        self.locals.values_mut().for_each(|local| *local.was_read.get_mut() = false);
+        self.objects.values_mut().for_each(|object| *object.was_read.get_mut() = false);
+    }
+
+    /// Gives the local a cell, so that a later assignment knows that it was read.
+    pub fn declare(&mut self, local: LocalId) {
+        self.locals.entry(local).or_default();
+    }
+
+    pub fn local(&self, local: LocalId) -> Values {
+        self.locals.get(&local).map(|cell| cell.read().clone()).unwrap_or_default()
+    }
+
+    pub fn assign(&mut self, local: LocalId, values: &Values) {
+        let cell = self.locals.entry(local).or_default();
+        self.is_stale |= cell.content.add_all(values) && *cell.was_read.get_mut();
+    }
+
+    /// The local behind this root, if this function declares it.
+    pub fn own_local(&self, cx: Context, root: Root) -> Option<LocalId> {
+        let Root::Captured(body, local) = root else { return None };
+        let declaring = FunctionId { body, index: cx.program.body(body).locals[local].function };
+        (self.function == Some(declaring)).then_some(local)
+    }
+
+    pub fn allocate(&mut self, place: u32, part: u8) -> Value {
+        self.objects.entry(Site { place, part }).or_default();
+        Value::fresh(place, part)
+    }
+
+    pub fn object(&self, site: Site) -> Option<&Object> {
+        self.objects.get(&site).map(Watched::read)
+    }
+
+    pub fn exposure(&self, site: Site) -> Exposure {
+        self.objects.get(&site).map_or(Exposure::Private, |object| object.content.exposure)
+    }
+
+    /// Whether code outside this function may get at it.
+    pub fn is_shared(&self, value: Value) -> bool {
+        value.site().is_none_or(|site| self.exposure(site) >= Exposure::Escaped)
+    }
+
+    pub fn has_escaped_closure(&self) -> bool {
+        let is_escaped = |object: &Watched<Object>| object.content.exposure >= Exposure::Escaped;
+        self.objects.iter().any(|(site, object)| site.part == Site::CLOSURE && is_escaped(object))
+    }
+
+    pub fn load(&self, cx: Context, holders: &Values, step: Step) -> Values {
+        let mut found = Values::default();
+        for holder in holders.iter().filter(|holder| !holder.is_label()) {
+            match holder.site().map(|site| self.object(site)) {
+                Some(Some(object)) => load_from(cx, object, step, &mut found),
+                Some(None) => {}
+                None => _ = found.add(holder.then(step)),
+            }
+        }
+        found
+    }
+
+    /// These objects and all that they lead to.
+    pub fn below(&self, values: &Values) -> Values {
+        let mut found = Values::default();
+        let mut pending: Vec<Value> = values.iter().collect();
+        while let Some(value) = pending.pop() {
+            match value.site().and_then(|site| self.object(site)) {
+                Some(object) if found.add(value) => {
+                    let held = object.edges.iter().filter(|(step, _)| !step.is_stream_end());
+                    pending.extend(held.flat_map(|(_, targets)| targets.iter()));
+                    pending.extend((object.exposure >= Exposure::Escaped).then_some(Value::UNKNOWN));
+                }
+                None if value.site().is_none() && !value.is_label() => _ = found.add(value.and_below()),
+                _ => {}
+            }
+        }
+        found
+    }
+
+    pub fn store(&mut self, holders: &Values, step: Step, values: &Values) {
+        if values.is_empty() {
+            return;
+        }
+        for holder in holders.iter().filter(|holder| !holder.is_label()) {
+            match holder.site() {
+                Some(site) => self.store_in(site, step, values),
+                None if holder.is_from_caller() => self.store_outside(holder, Some(step), values),
+                None => self.expose(values, Exposure::Lost),
+            }
+        }
+    }
+
+    pub fn store_outside(&mut self, holder: Value, step: Option<Step>, values: &Values) {
+        self.outer_stores.extend(values.iter().map(|value| (holder, step, value)));
+        self.expose(values, Exposure::Escaped);
+    }
+
+    pub fn defer(&mut self, site: Site, accesses: &Accesses) {
+        let object = self.objects.entry(site).or_default();
+        if !object.content.latent.is_total() && object.content.latent.absorb(accesses) {
+            self.is_stale |= *object.was_read.get_mut();
+            let exposure = object.content.exposure;
+            self.expose_touched(accesses, exposure);
+        }
+    }
+
+    pub fn expose(&mut self, values: &Values, exposure: Exposure) {
+        if exposure == Exposure::Private {
+            return;
+        }
+        let mut pending: smallvec::SmallVec<[Value; 8]> = values.iter().collect();
+        while let Some(value) = pending.pop() {
+            let Some(site) = value.site() else {
+                if exposure == Exposure::Lost && value.is_from_caller() {
+                    self.lost.add(value);
+                }
+                continue;
+            };
+            let object = self.objects.entry(site).or_default();
+            if object.content.exposure >= exposure {
+                continue;
+            }
+            object.content.exposure = exposure;
+            if exposure >= Exposure::Escaped {
+                self.is_stale |= *object.was_read.get_mut();
+                pending.extend(object.content.edges.iter().flat_map(|(_, targets)| targets.iter()));
+                pending.extend(touched(&object.content.latent));
+            }
+        }
+    }
+
+    /// Whoever can run these accesses can get at their objects.
+    pub fn expose_touched(&mut self, accesses: &Accesses, exposure: Exposure) {
+        if exposure >= Exposure::Escaped {
+            self.expose(&touched(accesses).collect(), exposure);
+        }
+    }
+
+    fn store_in(&mut self, site: Site, step: Step, values: &Values) {
+        let object = self.objects.entry(site).or_default();
+        let edges = &mut object.content.edges;
+        let index = edges.iter().position(|edge| edge.0 == step).unwrap_or_else(|| {
+            edges.push((step, Values::default()));
+            edges.len() - 1
+        });
+        if edges[index].1.add_all(values) {
+            self.is_stale |= *object.was_read.get_mut();
+            let least = if site.part == Site::TASK { Exposure::Private } else { Exposure::Shown };
+            let exposure = object.content.exposure.max(least);
+            self.expose(&values.iter().filter(|value| value.site() != Some(site)).collect(), exposure);
+        }
+    }
+}
+
+fn touched(accesses: &Accesses) -> impl Iterator<Item = Value> + '_ {
+    let on_objects = accesses.iter().filter(|access| access.is_memory() && access.slot != Slot::Variable);
+    on_objects.map(|access| access.value)
+}
+
+fn load_from(cx: Context, object: &Object, step: Step, found: &mut Values) {
+    for (held, targets) in &object.edges {
+        let is_wild =
+            *held == Step::ANY && !step.is_stream_end() || step == Step::ANY && !held.is_stream_end();
+        if *held == step || is_wild {
+            found.add_all(targets);
+        }
+        let is_name = |field| cx.class(&cx.symbols().field(field).ty) == Class::Name;
+        if *held == Step::ANY && (step == Step::LABEL || step.field().is_some_and(is_name)) {
+            found.add(Value::ANY_TEXT);
+        }
+    }
+    let is_fixed = || step.is_stream_end() || step.field().is_some_and(|field| cx.is_frozen(field));
+    if object.exposure == Exposure::Lost || object.exposure == Exposure::Escaped && !is_fixed() {
+        found.add(Value::UNKNOWN.then(step));
+    }
+}

@@ -1,0 +1,99 @@
+//! Finds the entry that describes a method or a type. The user's come first, and the first match decides.
+
+use std::sync::{Arc, LazyLock};
+
+use serde::Deserialize;
+
+use super::memo::ById;
+use crate::config::Config;
+use crate::config::effect_rule::EffectRule;
+use crate::symbols::{MethodId, MethodKind, Symbols, Type, TypeId};
+
+const FILES: [&str; 5] = [
+    include_str!("../../table/effects/threading.toml"),
+    include_str!("../../table/effects/outside.toml"),
+    include_str!("../../table/effects/databases.toml"),
+    include_str!("../../table/effects/frameworks.toml"),
+    include_str!("../../table/effects/memory.toml"),
+];
+
+static BUILT_IN: LazyLock<Vec<EffectRule>> = LazyLock::new(|| {
+    #[derive(Deserialize)]
+    struct File {
+        effect: Vec<EffectRule>,
+    }
+    let read = |text| toml::from_str::<File>(text).expect("the built-in table is valid").effect;
+    FILES.into_iter().flat_map(read).collect()
+});
+
+pub(super) struct Table {
+    users: Vec<Arc<EffectRule>>,
+    by_method: ById<Option<usize>>,
+}
+
+impl Table {
+    pub fn new(config: &Config) -> Table {
+        Table { users: config.effects.clone(), by_method: ById::default() }
+    }
+
+    /// A method without an entry takes that of the method that it overrides or implements.
+    pub fn of_method(&self, symbols: &Symbols, method: MethodId) -> Option<&EffectRule> {
+        let index = (*self.by_method.get(method.0, || self.find(symbols, method)))?;
+        Some(self.users.get(index).map_or_else(|| &BUILT_IN[index - self.users.len()], |rule| rule))
+    }
+
+    pub fn of_type(&self, symbols: &Symbols, id: TypeId) -> Option<&EffectRule> {
+        let name = &symbols.type_def(id).full_name;
+        self.rules(is_source(symbols, id)).find(|rule| rule.types.matches(name))
+    }
+
+    fn rules(&self, is_source: bool) -> impl Iterator<Item = &EffectRule> {
+        let built_in = if is_source { &[] } else { BUILT_IN.as_slice() };
+        self.users.iter().map(|rule| &**rule).chain(built_in)
+    }
+
+    fn find(&self, symbols: &Symbols, id: MethodId) -> Option<usize> {
+        let method = symbols.method(id);
+        let is_source = is_source(symbols, method.owner);
+        let is_nested = matches!(method.kind, MethodKind::Lambda | MethodKind::LocalFunction);
+        if is_nested || is_source && self.users.is_empty() {
+            return None;
+        }
+        let first = method.params.first().map_or(String::new(), |param| short_name(symbols, &param.ty));
+        let in_type = |owner: TypeId| {
+            let name = format!("{}.{}", symbols.type_def(owner).full_name, member_name(symbols, id));
+            let overload = format!("{name}({first})");
+            let mut rules = self.rules(is_source);
+            rules.position(|rule| rule.methods.matches(&name) || rule.methods.matches(&overload))
+        };
+        let declares = |owner: &TypeId| {
+            let mut others = symbols.shape(*owner).methods.iter();
+            method.kind != MethodKind::Constructor
+                && others.any(|&other| symbols.method(other).name == method.name)
+        };
+        let ancestors = || symbols.ancestors(method.owner).iter().filter_map(Type::definition);
+        in_type(method.owner).or_else(|| ancestors().filter(declares).find_map(in_type))
+    }
+}
+
+pub(super) fn is_source(symbols: &Symbols, id: TypeId) -> bool {
+    !symbols.type_def(id).declarations.is_empty()
+}
+
+/// As an entry would name it.
+pub(super) fn full_name(symbols: &Symbols, method: MethodId) -> String {
+    format!("{}.{}", symbols.type_def(symbols.method(method).owner).full_name, member_name(symbols, method))
+}
+
+pub(super) fn member_name(symbols: &Symbols, method: MethodId) -> &str {
+    let method = symbols.method(method);
+    if method.kind == MethodKind::Constructor { "new" } else { &method.name }
+}
+
+fn short_name(symbols: &Symbols, ty: &Type) -> String {
+    match ty {
+        Type::Named(id, _) => symbols.type_def(*id).name.to_string(),
+        Type::Array(element, _) => format!("{}[]", short_name(symbols, element)),
+        _ => "T".to_owned(),
+    }
+}

@@ -1,0 +1,243 @@
+//! Names for objects: a root, and a short path of fields from it.
+
+use smallvec::SmallVec;
+
+use crate::ir::{BodyId, ExprId, LocalId};
+use crate::symbols::FieldId;
+
+/// Past this many, a set takes in only whole roots.
+const MOST_VALUES: usize = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Root {
+    /// Made during this run of the function. It never has a path: the heap knows its fields.
+    Fresh(Site),
+    This,
+    Param(u16),
+    /// A local that closures or references share.
+    Captured(BodyId, LocalId),
+    Static(FieldId),
+    /// Any object that has escaped.
+    Unknown,
+    /// A constant string.
+    Text(BodyId, ExprId),
+    AnyText,
+    ReadingVerb,
+    Console,
+}
+
+/// Where objects are made. One place can make several, told apart by `part`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Site {
+    pub place: u32,
+    pub part: u8,
+}
+
+impl Site {
+    /// The parts from 1 to this one are the objects that a callee hands out.
+    pub const LAST_OF_CALLEE: u8 = 12;
+    pub const TASK: u8 = 13;
+    pub const QUERY: u8 = 14;
+    pub const CLOSURE: u8 = 15;
+    pub const PARAMS: u8 = 16;
+    /// The place is the index of a local of struct type.
+    pub const LOCAL: u8 = 17;
+    /// A place that is no expression.
+    pub const NOWHERE: u32 = u32::MAX;
+    /// Set in the place of a statement.
+    pub const STATEMENT: u32 = 1 << 31;
+
+    pub fn expr(self) -> Option<ExprId> {
+        (self.place < Site::STATEMENT && self.part != Site::LOCAL)
+            .then(|| ExprId::from_raw(self.place.into()))
+    }
+}
+
+/// From an object to one that it holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Step(u32);
+
+impl Step {
+    const NONE: Step = Step(u32::MAX);
+    /// Whatever a library object holds: an element, the result of a task or of a delegate.
+    pub const ITEM: Step = Step(u32::MAX - 1);
+    /// Every field and item.
+    pub const ANY: Step = Step(u32::MAX - 2);
+    /// The verb of a request, or the text of a command.
+    pub const LABEL: Step = Step(u32::MAX - 3);
+    /// What a stream reads from.
+    pub const SOURCE: Step = Step(u32::MAX - 4);
+    /// What a stream writes to.
+    pub const SINK: Step = Step(u32::MAX - 5);
+
+    pub fn of(field: FieldId) -> Step {
+        Step(field.0)
+    }
+
+    pub fn field(self) -> Option<FieldId> {
+        (self < Step::SINK).then_some(FieldId(self.0))
+    }
+
+    pub fn is_stream_end(self) -> bool {
+        self == Step::SOURCE || self == Step::SINK
+    }
+}
+
+/// `root.first.….last`. The gap stands for any number of steps, none included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Value {
+    pub root: Root,
+    first: Step,
+    pub has_gap: bool,
+    last: Step,
+}
+
+impl Value {
+    pub const UNKNOWN: Value = Value::of(Root::Unknown);
+    pub const THIS: Value = Value::of(Root::This);
+    pub const ANY_TEXT: Value = Value::of(Root::AnyText);
+
+    pub const fn of(root: Root) -> Value {
+        Value { root, first: Step::NONE, has_gap: false, last: Step::NONE }
+    }
+
+    pub fn fresh(place: u32, part: u8) -> Value {
+        Value::of(Root::Fresh(Site { place, part }))
+    }
+
+    pub fn site(self) -> Option<Site> {
+        match self.root {
+            Root::Fresh(site) => Some(site),
+            _ => None,
+        }
+    }
+
+    /// It names a file, a verb or the like, and is no object.
+    pub fn is_label(self) -> bool {
+        matches!(self.root, Root::Text(..) | Root::AnyText | Root::ReadingVerb | Root::Console)
+    }
+
+    /// A caller may know what it is.
+    pub fn is_from_caller(self) -> bool {
+        matches!(self.root, Root::This | Root::Param(_) | Root::Captured(..))
+    }
+
+    pub fn is_bare(self) -> bool {
+        self == Value::of(self.root)
+    }
+
+    pub fn first(self) -> Option<Step> {
+        Some(self.first).filter(|&step| step != Step::NONE)
+    }
+
+    pub fn after_first(self) -> Option<Step> {
+        Some(self.last).filter(|&step| step != Step::NONE)
+    }
+
+    /// The step that leads to the object itself, if it is known.
+    pub fn final_step(self) -> Option<Step> {
+        self.after_first().or(self.first().filter(|_| !self.has_gap))
+    }
+
+    pub fn then(self, step: Step) -> Value {
+        match self {
+            _ if step == Step::ANY => self.and_below(),
+            Value { root: Root::Unknown, .. } => Value { first: step, ..Value::UNKNOWN },
+            _ if self.is_bare() => Value { first: step, ..self },
+            Value { last: Step::NONE, .. } => Value { last: step, ..self },
+            _ => Value { has_gap: true, last: step, ..self },
+        }
+    }
+
+    /// This object or any that it reaches.
+    pub fn and_below(self) -> Value {
+        match self.root {
+            Root::Unknown => Value::UNKNOWN,
+            _ => Value { has_gap: true, last: Step::NONE, ..self },
+        }
+    }
+
+    /// A name that covers this one and many like it.
+    pub fn widened(self) -> Value {
+        match self.root {
+            Root::Fresh(_) | Root::ReadingVerb | Root::Console => self,
+            Root::Text(..) | Root::AnyText => Value::ANY_TEXT,
+            Root::Static(_) | Root::Unknown => Value::UNKNOWN,
+            root => Value::of(root).and_below(),
+        }
+    }
+
+    /// As another function would have to name it.
+    pub fn seen_from_elsewhere(self) -> Value {
+        match self.root {
+            Root::Fresh(_) | Root::This | Root::Param(_) | Root::Captured(..) => {
+                self.final_step().map_or(Value::UNKNOWN, |step| Value::UNKNOWN.then(step))
+            }
+            _ => self,
+        }
+    }
+}
+
+/// What an expression may evaluate to. Empty for null, numbers and all else that cannot change.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Values(SmallVec<[Value; 2]>);
+
+impl Values {
+    pub fn unknown() -> Values {
+        Value::UNKNOWN.into()
+    }
+
+    /// Returns whether it was new.
+    pub fn add(&mut self, value: Value) -> bool {
+        if self.0.contains(&value) {
+            return false;
+        }
+        let value = if self.0.len() < MOST_VALUES { value } else { value.widened() };
+        let Err(index) = self.0.binary_search(&value) else { return false };
+        self.0.insert(index, value);
+        true
+    }
+
+    pub fn add_all(&mut self, other: &Values) -> bool {
+        other.iter().fold(false, |grew, value| self.add(value) | grew)
+    }
+
+    pub fn with(mut self, other: &Values) -> Values {
+        self.add_all(other);
+        self
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Value> + '_ {
+        self.0.iter().copied()
+    }
+
+    pub fn sites(&self) -> impl Iterator<Item = Site> + '_ {
+        self.iter().filter_map(Value::site)
+    }
+
+    pub fn objects(&self) -> Values {
+        self.iter().filter(|value| !value.is_label()).collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl From<Value> for Values {
+    fn from(value: Value) -> Values {
+        let mut values = SmallVec::new();
+        values.push(value);
+        Values(values)
+    }
+}
+
+impl FromIterator<Value> for Values {
+    fn from_iter<I: IntoIterator<Item = Value>>(items: I) -> Values {
+        let mut values = Values::default();
+        for value in items {
+            values.add(value);
+        }
+        values
+    }
+}

@@ -1,0 +1,321 @@
+//! A call that the table describes, or that nothing does.
+
+use super::Walker;
+use super::calls::{Invocation, Operand, Outcome};
+use crate::config::effect_rule::{self, Callback, EffectRule, Returns, Which};
+use crate::effects::Throws;
+use crate::effects::access::{Accesses, Mode, Slot, Wait, World};
+use crate::effects::table::is_source;
+use crate::effects::types::{Class, Tag};
+use crate::effects::value::{Step, Values};
+use crate::symbols::{Known, Method, MethodId, MethodKind, Modifiers, RefKind, Type};
+
+/// One call of a described method.
+pub(super) struct Described<'a, 'c> {
+    pub method: &'a Method,
+    pub rule: &'a EffectRule,
+    pub call: &'c Invocation<'a>,
+}
+
+impl<'a, 'c> Described<'a, 'c> {
+    pub fn is_constructor(&self) -> bool {
+        self.method.kind == MethodKind::Constructor
+    }
+
+    /// The receiver, also of an extension method.
+    pub fn this(&self) -> Option<&'c Operand<'a>> {
+        let is_extension = self.method.modifiers.contains(Modifiers::EXTENSION);
+        self.call.receiver.as_ref().or(self.call.args.first().filter(|_| is_extension))
+    }
+
+    pub fn is_this(&self, operand: &Operand<'a>) -> bool {
+        self.this().is_some_and(|this| std::ptr::eq(this, operand))
+    }
+
+    /// The type of its parameter, or `None` for the receiver.
+    pub fn declared(&self, operand: &Operand<'a>) -> Option<&'a Type> {
+        let ty = &self.method.params.get(usize::from(operand.param?))?.ty;
+        Some(match ty {
+            Type::Array(element, _) if operand.is_expanded => element,
+            _ if operand.is_expanded => ty.arguments().first().unwrap_or(ty),
+            _ => ty,
+        })
+    }
+
+    pub fn selected(&self, by: &'a [effect_rule::Operand]) -> Vec<(&'c Operand<'a>, bool)> {
+        let matches = |which: &Which, operand: &Operand<'a>| {
+            let index = operand.param.map(usize::from);
+            match which {
+                Which::This => self.is_this(operand),
+                Which::Args => !self.is_this(operand),
+                Which::Index(wanted) => index == Some(*wanted),
+                Which::Named(name) => {
+                    index.and_then(|at| self.method.params.get(at)).is_some_and(|p| p.name == name)
+                }
+            }
+        };
+        let with_depth =
+            |operand| Some((operand, by.iter().find(|named| matches(&named.which, operand))?.is_deep));
+        self.call.operands().filter_map(with_depth).collect()
+    }
+}
+
+pub(super) fn is_type_parameter(ty: &Type) -> bool {
+    matches!(ty, Type::TypeParam(..) | Type::MethodParam(..))
+}
+
+impl<'a> Walker<'a> {
+    pub(super) fn library(&mut self, id: MethodId, rule: &'a EffectRule, call: &Invocation<'a>) -> Outcome {
+        let call = Described { method: self.cx.symbols().method(id), rule, call };
+        let outer = self.here.method.replace(id);
+        let returns = self.returns(&call);
+        let outcome = if returns == Returns::Lazy || self.cx.class(call.call.result) == Class::Lazy {
+            let (outcome, work) = self.capture(|walker| walker.perform(&call, returns));
+            self.keep_work(&outcome.values, &work, call.call.result);
+            outcome
+        } else {
+            self.perform(&call, returns)
+        };
+        self.here.method = outer;
+        outcome
+    }
+
+    /// The work counts now, and again whenever one of the objects made here is used.
+    fn keep_work(&mut self, holders: &Values, work: &Accesses, ty: &Type) {
+        self.out.absorb(work);
+        let place = self.place;
+        self.defer(
+            &holders.iter().filter(|value| value.site().is_some_and(|site| site.place == place)).collect(),
+            work,
+        );
+        self.note_deferring(ty);
+    }
+
+    fn perform(&mut self, call: &Described<'a, '_>, returns: Returns) -> Outcome {
+        if call.rule.synchronises {
+            self.note(Slot::Synchronisation(Wait::Call));
+            call.call.operands().for_each(|operand| self.lose_operand(operand));
+        }
+        self.may_throw(self.throws(call));
+        let given = if call.is_constructor() { self.hold_callbacks(call) } else { self.run_delegates(call) };
+        let given = given.with(&self.wait_for_operands(call));
+        self.read_operands(call);
+        self.write_operands(call, &given);
+        self.make_callbacks(call, &given);
+        let outcome = self.result(call, returns, &given);
+        self.reach_outside(call, &outcome.values);
+        self.wrap(call, returns, outcome)
+    }
+
+    fn throws(&self, call: &Described<'a, '_>) -> Throws {
+        let is_token =
+            |arg: &Operand<'a>| arg.ty.is(Known::CancellationToken) && self.constant(arg).is_none();
+        let has_input = call.call.args.iter().any(|arg| self.constant(arg).is_none());
+        match call.rule.throws.or_else(|| call.rule.outside.map(super::outside::throws)) {
+            _ if call.call.args.iter().any(is_token) => Throws::Really,
+            Some(throws) => throws,
+            None if has_input || !call.is_constructor() && !call.call.args.is_empty() => Throws::ThroughBug,
+            None if call.method.kind == MethodKind::Ordinary => Throws::ThroughBug,
+            None => Throws::Never,
+        }
+    }
+
+    /// A new object calls what it is given whenever it is used: a factory, a comparer, a handler.
+    fn hold_callbacks(&mut self, call: &Described<'a, '_>) -> Values {
+        let is_kept = |arg: &&Operand<'a>| {
+            let declared = call.declared(arg).unwrap_or(arg.ty);
+            !is_type_parameter(declared)
+                && self.cx.element(declared).is_none()
+                && self.cx.class(declared).holds_objects()
+        };
+        let kept: Vec<_> = call.call.args.iter().filter(is_kept).collect();
+        let Some(this) = call.this().filter(|_| !kept.is_empty()) else { return Values::default() };
+        let (given, work) = self.capture(|walker| {
+            kept.iter().for_each(|arg| walker.read_if_stateful(call, arg));
+            walker.run_delegates(call)
+        });
+        self.keep_work(&this.values, &work, this.ty);
+        given
+    }
+
+    /// Returns what they give.
+    fn run_delegates(&mut self, call: &Described<'a, '_>) -> Values {
+        let is_run = |arg: &&Operand<'a>| call.declared(arg).is_some_and(|ty| self.is_runnable(ty));
+        let delegates: Vec<_> = call.call.args.iter().filter(is_run).collect();
+        if delegates.is_empty() {
+            return Values::default();
+        }
+        let mut inputs = Values::default();
+        for operand in call.call.operands().filter(|operand| !self.is_runnable(operand.ty)) {
+            inputs.add_all(&self.contribution(call, operand));
+        }
+        let mut given = Values::default();
+        for (index, delegate) in delegates.iter().enumerate() {
+            // A later delegate may get what an earlier one gave, or a group of the items.
+            if index > 0 || call.method.name == "Aggregate" {
+                let group = self.allocate(0);
+                inputs.add_all(&self.load(&group, Step::ITEM).with(&group).with(&given));
+            }
+            let values = self.run_delegate(delegate, &inputs);
+            given.add_all(&self.unpack(call, delegate, values));
+        }
+        given
+    }
+
+    /// What a delegate's result adds to that of the call: a task's result, a sequence's items, or itself.
+    fn unpack(&mut self, call: &Described<'a, '_>, delegate: &Operand<'a>, values: Values) -> Values {
+        let declared = call.declared(delegate).unwrap_or(&Type::Unknown);
+        let function =
+            if declared.is(Known::ExpressionOf) { declared.arguments().first() } else { Some(declared) };
+        let gives = function.and_then(|function| function.arguments().last()).unwrap_or(&Type::Unknown);
+        match self.cx.class(gives) {
+            Class::Task => self.join(&values, false),
+            Class::Lazy => self.enumerate(&Operand::new(values, gives)),
+            _ if self.flows(call, Some(gives)) || call.is_constructor() || !call.rule.calls.is_empty() => {
+                values.objects()
+            }
+            _ => Values::default(),
+        }
+    }
+
+    fn wait_for_operands(&mut self, call: &Described<'a, '_>) -> Values {
+        let mut results = Values::default();
+        for operand in call.call.operands().filter(|_| call.rule.waits) {
+            let tasks = match self.cx.element(operand.ty) {
+                _ if self.cx.class(operand.ty) == Class::Task => operand.values.clone(),
+                Some(_) => self.items_of(operand),
+                None => continue,
+            };
+            results.add_all(&self.join(&tasks, true));
+        }
+        results
+    }
+
+    fn read_operands(&mut self, call: &Described<'a, '_>) {
+        let Some(named) = &call.rule.reads else {
+            let is_made = |operand: &&Operand<'a>| call.is_constructor() && call.is_this(operand);
+            return call
+                .call
+                .operands()
+                .filter(|it| !is_made(it))
+                .for_each(|it| self.read_if_stateful(call, it));
+        };
+        for (operand, is_deep) in call.selected(named) {
+            self.touch_operand(operand, is_deep, Mode::Read);
+        }
+    }
+
+    /// An argument that is only an item to the callee is not looked into.
+    fn read_if_stateful(&mut self, call: &Described<'a, '_>, operand: &Operand<'a>) {
+        let class = self.cx.class(operand.ty);
+        let is_read = match call.declared(operand) {
+            Some(declared) if is_type_parameter(declared) => false,
+            Some(declared) if declared.is(Known::Object) => class.has_library_state(),
+            _ => class.has_library_state() || matches!(class, Class::Object | Class::Struct),
+        };
+        if is_read {
+            let seen_as =
+                call.declared(operand).filter(|_| Tag::of(operand.ty) == Tag::ANY).unwrap_or(operand.ty);
+            let tag = match Tag::of(seen_as) {
+                Tag::ANY if call.is_this(operand) => Tag::of_class(call.method.owner),
+                tag => tag,
+            };
+            if tag.id() != Some(Known::Object.id()) {
+                self.touch(&operand.values, Slot::State(tag), Mode::Read);
+            }
+        }
+    }
+
+    fn write_operands(&mut self, call: &Described<'a, '_>, given: &Values) {
+        for (operand, is_deep) in call.selected(&call.rule.uses) {
+            self.touch_operand(operand, is_deep, Mode::Use);
+        }
+        let mut written = call.selected(&call.rule.writes);
+        for &(operand, is_deep) in &written {
+            let is_own_type = self.is_own_type(call);
+            self.touch_operand(operand, is_deep || is_own_type, Mode::Write);
+        }
+        written.extend(call.this().filter(|_| call.is_constructor()).map(|this| (this, false)));
+        if call.rule.calls.contains(&Callback::ToString) {
+            return;
+        }
+        for (holder, _) in
+            written.iter().filter(|(holder, _)| self.cx.may_hold_objects(holder.ty)).collect::<Vec<_>>()
+        {
+            let mut kept = given.clone();
+            for other in call.call.operands().filter(|other| !std::ptr::eq(*other, *holder) && !other.is_code)
+            {
+                kept.add_all(&self.contribution(call, other));
+            }
+            self.facts.heap.store(&holder.values, Step::ITEM, &kept);
+        }
+    }
+
+    fn is_own_type(&self, call: &Described<'a, '_>) -> bool {
+        is_source(self.cx.symbols(), call.method.owner)
+    }
+
+    pub(super) fn touch_operand(&mut self, operand: &Operand<'a>, is_deep: bool, mode: Mode) {
+        let (class, tag) = (self.cx.class(operand.ty), Tag::of(operand.ty));
+        if !class.holds_objects() || operand.is_code {
+            return;
+        }
+        if !is_deep || class.has_library_state() {
+            self.touch(&operand.values, Slot::State(tag), mode);
+        }
+        if is_deep {
+            let below = self.facts.heap.below(&operand.values);
+            match operand.ty {
+                Type::Anonymous(parts) => parts.iter().for_each(|(_, ty)| {
+                    self.touch_operand(&Operand::new(operand.values.clone(), ty), true, mode);
+                }),
+                _ => self.touch(&below, Slot::All(tag), mode),
+            }
+        }
+    }
+
+    pub(super) fn lose_operand(&mut self, operand: &Operand<'a>) {
+        if self.cx.class(operand.ty).holds_objects() {
+            self.lose(&operand.values);
+        }
+    }
+
+    /// It may do anything outside, and to all that it can reach.
+    pub(super) fn undescribed(&mut self, id: MethodId, call: &Invocation<'a>) -> Outcome {
+        let outer = self.here.method.replace(id);
+        let ((), work) = self.capture(|walker| {
+            walker.note(Slot::World(World::Everything));
+            walker.may_throw(Throws::Really);
+            for operand in call
+                .operands()
+                .filter(|operand| walker.cx.class(operand.ty).holds_objects())
+                .collect::<Vec<_>>()
+            {
+                walker.lose(&operand.values);
+                walker.note(Slot::All(Tag::ANY));
+                let slot = if walker.is_runnable(operand.ty) {
+                    Slot::Invoke
+                } else {
+                    Slot::State(Tag::of(operand.ty))
+                };
+                walker.touch(&operand.values, slot, Mode::Write);
+            }
+        });
+        self.has_been_outside = true;
+        let mut outcome = Outcome::unknown();
+        if self.cx.class(call.result) == Class::Task {
+            outcome.values = self.task_of(&outcome.values);
+        } else if self.cx.class(call.result) == Class::Lazy {
+            let sequence = self.allocate(0);
+            self.keep_work(&sequence, &work, call.result);
+            outcome.values.add_all(&sequence);
+        }
+        self.out.absorb(&work);
+        self.here.method = outer;
+        outcome
+    }
+
+    pub(super) fn has_out_parameter(&self, call: &Described<'a, '_>) -> bool {
+        call.method.params.iter().any(|param| matches!(param.ref_kind, RefKind::Ref | RefKind::Out))
+    }
+}

@@ -1,0 +1,318 @@
+//! Runs one function on names instead of objects, in no particular order, until nothing changes.
+
+mod callbacks;
+mod calls;
+mod expressions;
+mod implicit;
+mod library;
+mod loops;
+mod outside;
+mod places;
+mod results;
+mod statements;
+mod tasks;
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(super) use self::statements::is_handler;
+use super::Throws;
+use super::access::{Access, Accesses, Ignorance, Mode, Slot, Witness};
+use super::binding::Binding;
+use super::context::Context;
+use super::graph::{Graph, Key, NodeId};
+use super::heap::{Exposure, Heap};
+use super::summary::Summary;
+use super::types::{Class, Tag};
+use super::value::{Root, Site, Step, Value, Values};
+use crate::ir::{Body, ExprId, FunctionId, LocalId, Node};
+use crate::symbols::{MethodId, Modifiers, RefKind, Type};
+
+/// A walk that has not settled by then stands for anything.
+const MOST_PASSES: usize = 24;
+
+/// What a first walk finds, with no summary known.
+#[derive(Default)]
+pub(super) struct Survey {
+    pub needs: Vec<Need>,
+    /// Calls whose work goes on beside their caller.
+    pub background: Vec<ExprId>,
+    /// Expressions whose object may do work when it is used.
+    pub deferring: Vec<(Tag, ExprId)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Need {
+    pub key: Key,
+    /// A handler here, or code that we cannot see, may catch what it throws.
+    pub is_handled: bool,
+}
+
+/// All that is known about the inside of one function.
+#[derive(Default)]
+pub(super) struct Facts {
+    pub heap: Heap,
+    pub accesses: FxHashMap<Node, Accesses>,
+    pub values: FxHashMap<ExprId, Values>,
+    pub bindings: FxHashMap<ExprId, Binding>,
+    pub returns: Values,
+    pub outs: Values,
+}
+
+pub(super) fn survey(cx: Context, key: Key) -> Survey {
+    let mut walker = Walker::new(cx, None, key);
+    walker.pass(key);
+    walker.survey
+}
+
+pub(super) fn summarise(cx: Context, graph: &Graph, key: Key) -> Summary {
+    let mut walker = Walker::new(cx, Some(graph), key);
+    // What a lambda does to the locals round it is needed, whatever else it does.
+    walker.stops_early = !matches!(key, Key::Function(function) if function.index > 0);
+    walker.settle(key);
+    if walker.has_stopped() {
+        return Summary::total(walker.out);
+    }
+    let Facts { heap, returns, outs, .. } = &walker.facts;
+    Summary::of(cx, heap, &walker.out, returns, outs)
+}
+
+/// With `twin`, as if that call were made to that method.
+pub(super) fn facts(
+    cx: Context,
+    graph: &Graph,
+    function: FunctionId,
+    twin: Option<(ExprId, MethodId)>,
+) -> Facts {
+    let key = Key::Function(function);
+    let mut walker = Walker { is_recording: true, twin, ..Walker::new(cx, Some(graph), key) };
+    if !walker.settle(key) {
+        for accesses in walker.facts.accesses.values_mut() {
+            accesses.absorb(&walker.out);
+        }
+    }
+    walker.facts
+}
+
+struct Walker<'a> {
+    cx: Context<'a>,
+    /// `None` during the survey.
+    graph: Option<&'a Graph>,
+    facts: Facts,
+    survey: Survey,
+    /// The accesses of the node at hand when recording, and of the whole function otherwise.
+    out: Accesses,
+    here: Witness,
+    /// Where objects that are made now count as made.
+    place: u32,
+    subjects: Vec<Values>,
+    /// The call whose task is waited for at once, or returned.
+    awaited: Option<ExprId>,
+    /// Locals that hold the task of a call.
+    started: FxHashSet<LocalId>,
+    /// Locals that a reference points to.
+    referenced: FxHashSet<LocalId>,
+    handlers: u32,
+    has_been_outside: bool,
+    twin: Option<(ExprId, MethodId)>,
+    is_recording: bool,
+    stops_early: bool,
+}
+
+impl<'a> Walker<'a> {
+    fn new(cx: Context<'a>, graph: Option<&'a Graph>, key: Key) -> Self {
+        let function = if let Key::Function(function) = key { Some(function) } else { None };
+        Walker {
+            cx,
+            graph,
+            facts: Facts { heap: Heap::new(function), ..Facts::default() },
+            survey: Survey::default(),
+            out: Accesses::default(),
+            here: Witness::default(),
+            place: Site::NOWHERE,
+            subjects: Vec::new(),
+            awaited: None,
+            started: FxHashSet::default(),
+            referenced: FxHashSet::default(),
+            handlers: 0,
+            has_been_outside: false,
+            twin: None,
+            is_recording: false,
+            stops_early: false,
+        }
+    }
+
+    fn settle(&mut self, key: Key) -> bool {
+        for _ in 0..MOST_PASSES {
+            self.out = Accesses::default();
+            self.facts.heap.begin_pass();
+            self.pass(key);
+            if !self.facts.heap.is_stale || self.has_stopped() {
+                return true;
+            }
+        }
+        self.note(Slot::Anything(Ignorance::TooMuch));
+        false
+    }
+
+    fn has_stopped(&self) -> bool {
+        self.stops_early && self.out.is_total()
+    }
+
+    fn pass(&mut self, key: Key) {
+        match key {
+            Key::Function(function) => self.function(function),
+            Key::Dispatch(method, seen_as) => self.any_override(method, seen_as),
+            Key::Callback(callback, ty) => self.callback_node(callback, ty),
+            Key::CalledBack(class) => self.called_back_node(class),
+            Key::StaticInit(owner) => self.static_init_node(owner),
+        }
+    }
+
+    fn function(&mut self, id: FunctionId) {
+        let (body, function) = (self.body(), self.cx.program.function(id));
+        let method = self.cx.symbols().method(function.method);
+        for (&local, index) in function.params.iter().zip(0..) {
+            self.facts.heap.assign(local, &Value::of(Root::Param(index)).into());
+        }
+        self.stand_at(body.stmts[function.block].span.start);
+        self.place = Site::NOWHERE - 1;
+        self.enter(id);
+        self.statement(function.block);
+        for &local in &function.params {
+            if matches!(body.locals[local].ref_kind, RefKind::Ref | RefKind::Out) {
+                let left = self.facts.heap.local(local).objects();
+                self.facts.outs.add_all(&left);
+            }
+        }
+        self.place = Site::NOWHERE;
+        let results = std::mem::take(&mut self.facts.returns);
+        let result = method.returns.task_result();
+        // A caller that gets a lazy sequence knows more about its elements than this function does.
+        if self.cx.class(result.as_ref().unwrap_or(&method.returns)) != Class::Lazy {
+            self.facts.heap.expose(&results, Exposure::Shown);
+        }
+        self.facts.returns = match () {
+            _ if function.is_iterator => self.iterator(&results),
+            _ if method.modifiers.contains(Modifiers::ASYNC) => self.task_of(&results),
+            _ => results,
+        };
+    }
+
+    /// Each enumeration runs the body anew, on objects of its own.
+    fn iterator(&mut self, items: &Values) -> Values {
+        let (cx, heap) = (self.cx, &self.facts.heap);
+        let is_own = |access: &Access| {
+            !heap.is_shared(access.value) || heap.own_local(cx, access.value.root).is_some()
+        };
+        let work = self.out.filter_map(|access| Some(access).filter(|access| !is_own(access)));
+        let sequence = self.allocate(0);
+        self.facts.heap.store(&sequence, Step::ITEM, items);
+        self.defer(&sequence, &work);
+        sequence
+    }
+
+    fn body(&self) -> &'a Body {
+        self.cx.program.body(self.facts.heap.function.expect("only a function has nodes").body)
+    }
+
+    fn type_of(&self, expr: ExprId) -> &'a Type {
+        &self.body().exprs[expr].ty
+    }
+
+    /// Does `work` as the node's own, at this offset.
+    fn in_node<T>(&mut self, node: Node, offset: u32, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (self.here, self.place);
+        self.stand_at(offset);
+        self.place = match node {
+            Node::Expr(id) => id.into_raw().into_u32(),
+            Node::Stmt(id) => id.into_raw().into_u32() | Site::STATEMENT,
+        };
+        let result = if self.is_recording {
+            let (result, accesses) = self.capture(work);
+            if accesses.is_blank() {
+                self.facts.accesses.remove(&node);
+            } else {
+                self.facts.accesses.insert(node, accesses);
+            }
+            result
+        } else {
+            work(self)
+        };
+        (self.here, self.place) = outer;
+        result
+    }
+
+    fn stand_at(&mut self, at: u32) {
+        let origin = self.facts.heap.function.map(|function| (function.body, at));
+        self.here = Witness { origin, at, method: None, via: None };
+    }
+
+    /// Keeps the accesses of `work` apart.
+    fn capture<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Accesses) {
+        let outer = std::mem::take(&mut self.out);
+        let result = work(self);
+        (result, std::mem::replace(&mut self.out, outer))
+    }
+
+    fn touch(&mut self, values: &Values, slot: Slot, mode: Mode) {
+        let access = Access { slot, value: Value::UNKNOWN, mode, witness: self.here };
+        self.facts.heap.touch_all(self.cx, access, values, &mut self.out);
+    }
+
+    /// An access that is on no object.
+    fn note(&mut self, slot: Slot) {
+        self.out.add(Access { slot, value: Value::UNKNOWN, mode: Mode::Write, witness: self.here });
+    }
+
+    fn may_throw(&mut self, throws: Throws) {
+        self.out.may_throw(throws);
+    }
+
+    fn allocate(&mut self, part: u8) -> Values {
+        self.facts.heap.allocate(self.place, part).into()
+    }
+
+    fn load(&self, holders: &Values, step: Step) -> Values {
+        self.facts.heap.load(self.cx, holders, step)
+    }
+
+    fn lose(&mut self, values: &Values) {
+        self.facts.heap.expose(values, Exposure::Lost);
+    }
+
+    fn defer(&mut self, holders: &Values, work: &Accesses) {
+        holders.sites().for_each(|site| self.facts.heap.defer(site, work));
+    }
+
+    /// Drops what a value of this type cannot be.
+    fn fit(&self, values: Values, ty: &Type) -> Values {
+        match self.cx.class(ty) {
+            Class::Inert => Values::default(),
+            Class::Name if values.is_empty() => Value::ANY_TEXT.into(),
+            Class::Name => {
+                let is_named = |value: Value| value.is_label() || value.is_from_caller() && !value.has_gap;
+                values.iter().map(|value| if is_named(value) { value } else { Value::ANY_TEXT }).collect()
+            }
+            _ if values.iter().any(Value::is_label) => values.objects(),
+            _ => values,
+        }
+    }
+
+    /// During the survey, notes that the summary is needed.
+    fn summary(&mut self, key: Key) -> Option<(NodeId, Arc<Summary>)> {
+        let Some(graph) = self.graph else {
+            let need = Need { key, is_handled: self.handlers > 0 };
+            if self.survey.needs.last() != Some(&need) {
+                self.survey.needs.push(need);
+            }
+            return None;
+        };
+        let node = graph.node(key);
+        if node.is_none() {
+            self.note(Slot::Anything(Ignorance::TooMuch));
+        }
+        node.map(|node| (node, graph.summary(node)))
+    }
+}

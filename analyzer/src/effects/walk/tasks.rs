@@ -1,0 +1,147 @@
+//! Tasks: which are this function's own, which come from elsewhere, and which are left running.
+
+use super::Walker;
+use super::calls::Outcome;
+use crate::config::effect_rule::Returns;
+use crate::effects::access::{Ignorance, Slot, Wait};
+use crate::effects::heap::Exposure;
+use crate::effects::types::Class;
+use crate::effects::value::{Site, Step, Value, Values};
+use crate::ir::{Callee, ExprId, ExprKind, LocalId};
+use crate::symbols::{MethodId, Modifiers, Type};
+
+impl Walker<'_> {
+    pub(super) fn task_of(&mut self, results: &Values) -> Values {
+        let task = self.allocate(Site::TASK);
+        self.facts.heap.store(&task, Step::ITEM, &results.objects());
+        task
+    }
+
+    pub(super) fn wait_for(&mut self, task: ExprId) -> Values {
+        let core = self.core(task);
+        self.awaited = Some(core);
+        let tasks = self.eval(task);
+        if self.cx.class(self.type_of(task)) != Class::Task {
+            self.note(Slot::Anything(Ignorance::Unresolved));
+            return Values::unknown();
+        }
+        let is_plain = match self.body().exprs[core].kind {
+            ExprKind::Local(local) => self.started.contains(&local),
+            _ => self.starts_task(core),
+        };
+        self.join(&tasks, !is_plain).with(&Value::ANY_TEXT.into())
+    }
+
+    /// Returns the results. With `with_work`, what the tasks do counts here again.
+    pub(super) fn join(&mut self, tasks: &Values, with_work: bool) -> Values {
+        for task in tasks.iter().filter(|task| !task.is_label()) {
+            match task.site() {
+                Some(site) if with_work => self.facts.heap.run_latent(site, &mut self.out),
+                Some(_) => {}
+                None => self.note(Slot::Synchronisation(Wait::ForeignTask)),
+            }
+        }
+        self.load(tasks, Step::ITEM)
+    }
+
+    pub(super) fn give_back(&mut self, value: ExprId) {
+        self.awaited = Some(self.core(value));
+        let values = self.eval(value);
+        let function = self.facts.heap.function.map(|id| self.cx.program.function(id));
+        let declared =
+            function.map_or(&Type::Unknown, |function| &self.cx.symbols().method(function.method).returns);
+        if self.cx.class(self.type_of(value)) == Class::Task && self.cx.class(declared) == Class::Task {
+            self.join(&values, false);
+        }
+        self.facts.returns.add_all(&values);
+        if self.cx.class(self.type_of(value)) != Class::Name && self.cx.class(declared) == Class::Name {
+            self.facts.returns.add(Value::ANY_TEXT);
+        }
+    }
+
+    /// Makes a call. A task that is not awaited at once keeps its work, for whoever waits for it.
+    pub(super) fn starting(
+        &mut self,
+        call: ExprId,
+        method: Option<MethodId>,
+        is_awaited: bool,
+        work: impl FnOnce(&mut Self) -> Outcome,
+    ) -> Outcome {
+        let goes_on = !is_awaited
+            && method.is_some_and(|id| {
+                let method = self.cx.symbols().method(id);
+                let is_async_void =
+                    method.modifiers.contains(Modifiers::ASYNC) && method.returns == Type::Void;
+                is_async_void || self.cx.rule(id).is_some_and(|rule| rule.background)
+            });
+        if !goes_on && (is_awaited || !self.starts_task(call)) {
+            return work(self);
+        }
+        let (outcome, accesses) = self.capture(work);
+        self.out.absorb(&accesses);
+        if goes_on {
+            self.note_background();
+            self.facts.heap.expose_touched(&accesses, Exposure::Lost);
+        }
+        let place = self.place;
+        let own = outcome.values.iter().filter(|task| task.site().is_some_and(|site| site.place == place));
+        self.defer(&own.collect(), &accesses);
+        outcome
+    }
+
+    /// The work of the expression at hand goes on after it, on another thread.
+    pub(super) fn note_background(&mut self) {
+        if self.graph.is_none() {
+            self.survey.background.extend(Site { place: self.place, part: 0 }.expr());
+        }
+    }
+
+    /// Nobody here will wait for the value, should it be a new task.
+    pub(super) fn let_go(&mut self, value: ExprId) {
+        let core = self.core(value);
+        if self.graph.is_none() && self.starts_task(core) {
+            self.survey.background.push(core);
+        }
+    }
+
+    pub(super) fn note_assignment(&mut self, target: ExprId, value: ExprId) {
+        match self.body().exprs[target].kind {
+            ExprKind::Local(local) => self.note_start(local, value),
+            _ => self.let_go(value),
+        }
+    }
+
+    pub(super) fn note_start(&mut self, local: LocalId, value: ExprId) {
+        if self.starts_task(self.core(value)) {
+            self.started.insert(local);
+        }
+    }
+
+    /// `.Result` and the like wait at once for the call that they are on.
+    pub(super) fn note_wait(&mut self, method: Option<MethodId>, receiver: Option<ExprId>) {
+        if let Some(receiver) = receiver
+            && method.and_then(|method| self.cx.rule(method)).is_some_and(|rule| rule.waits)
+        {
+            self.awaited = Some(self.core(receiver));
+        }
+    }
+
+    fn starts_task(&self, id: ExprId) -> bool {
+        let expr = &self.body().exprs[id];
+        let ExprKind::Call(call) = &expr.kind else { return false };
+        let declared = match call.callee {
+            Callee::Method(method) => &self.cx.symbols().method(method).returns,
+            _ => &expr.ty,
+        };
+        self.cx.class(declared) == Class::Task
+    }
+
+    /// The task under `ConfigureAwait` and the like.
+    fn core(&self, id: ExprId) -> ExprId {
+        let ExprKind::Call(call) = &self.body().exprs[id].kind else { return id };
+        let (&Callee::Method(method), Some(receiver)) = (&call.callee, call.receiver) else { return id };
+        let is_view = self.cx.class(self.type_of(receiver)) == Class::Task
+            && self.cx.rule(method).is_some_and(|rule| rule.returns == Some(Returns::View));
+        if is_view { self.core(receiver) } else { id }
+    }
+}
