@@ -32,9 +32,10 @@ pub(crate) struct Program {
 
 impl Program {
     pub fn lower(solution: Solution, syntax: Syntax, symbols: Symbols) -> Program {
+        let lowering = lower::Lowering::new(&solution, &syntax, &symbols);
         // Each tree is freed by the thread that has lowered it.
         let lower = |(index, ParsedFile { tree, layout })| {
-            let lower = |tree| lower::lower_file(&solution, &symbols, FileId(index as u32), &tree);
+            let lower = |tree| lowering.file(FileId(index as u32), &tree);
             (tree.map(lower).unwrap_or_default(), layout)
         };
         let (files, layouts): (Vec<Vec<Body>>, _) =

@@ -64,7 +64,8 @@ impl<'a> Binder<'a> {
             let Operand::Lambda(lambda) = &argument.operand else { continue };
             let inputs = |it: &Match| Some(self.types.function(&it.slots[index].ty)?.param_types().collect());
             let inputs: Vec<Option<Vec<Type>>> = matches.iter().map(inputs).collect();
-            if inputs.iter().all(|it| *it == inputs[0]) {
+            if inputs.iter().all(|it| *it == inputs[0]) || inputs.iter().flatten().flatten().any(has_unknown)
+            {
                 continue;
             }
             let fails = |it: Option<Vec<Type>>| it.is_some_and(|types| self.trial(lambda, types).has_miss);

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use tree_sitter::Node;
 
+use super::constants::Constants;
 use super::expressions::names_in;
 use super::functions::blank_method;
 use super::{Binder, Frame, position};
@@ -16,7 +17,7 @@ use crate::symbols::{
     Code, CodeKind, Declaration, FieldId, MethodDeclaration, MethodId, MethodKind, Modifiers, Symbols, Type,
     TypeKind,
 };
-use crate::syntax::{self, NodeExt};
+use crate::syntax::{self, NodeExt, Syntax};
 
 /// How many expressions may be bound on trial, for each byte of a body.
 const FUEL_PER_BYTE: usize = 200;
@@ -31,16 +32,26 @@ struct Parts<T> {
     code: Vec<T>,
 }
 
-pub(in crate::ir) fn lower_file(
-    solution: &Solution,
-    symbols: &Symbols,
-    file: FileId,
-    tree: &tree_sitter::Tree,
-) -> Vec<Body> {
-    symbols.code_in(file).iter().map(|code| lower(solution, symbols, code, code.node(tree))).collect()
+pub(in crate::ir) struct Lowering<'a> {
+    solution: &'a Solution,
+    pub(super) symbols: &'a Symbols,
+    pub(super) constants: Constants,
 }
 
-fn lower(solution: &Solution, symbols: &Symbols, code: &Code, node: Node) -> Body {
+impl<'a> Lowering<'a> {
+    pub fn new(solution: &'a Solution, syntax: &Syntax, symbols: &'a Symbols) -> Self {
+        let mut lowering = Lowering { solution, symbols, constants: Constants::default() };
+        lowering.evaluate_constants(solution.file_ids(), syntax);
+        lowering
+    }
+
+    pub fn file(&self, file: FileId, tree: &tree_sitter::Tree) -> Vec<Body> {
+        self.symbols.code_in(file).iter().map(|code| lower(self, code, code.node(tree))).collect()
+    }
+}
+
+pub(super) fn lower(lowering: &Lowering, code: &Code, node: Node) -> Body {
+    let &Lowering { solution, symbols, ref constants } = lowering;
     let file = code.scope.file;
     let (text, language) = (solution.file(file).text.as_str(), solution.project_of(file).target.language);
     let (member, kind) = match code.kind {
@@ -71,6 +82,7 @@ fn lower(solution: &Solution, symbols: &Symbols, code: &Code, node: Node) -> Bod
     let mut binder = Binder {
         symbols,
         types: Types { symbols, project: code.scope.project, language, within: symbols.method(member).owner },
+        constants,
         text,
         scope: Cow::Borrowed(&code.scope),
         member,

@@ -14,6 +14,11 @@ use crate::symbols::{Known, Member, MethodId, RefKind, Type, TypeKind};
 
 impl<'a> Binder<'a> {
     pub(super) fn arguments(&mut self, list: Option<Syn<'a>>) -> Vec<Argument<'a>> {
+        if let Some(list) = list.filter(|&list| is_misread(list)) {
+            // No parameter has an empty name, so no overload applies.
+            let all = self.opaque_expression(list.span());
+            return vec![Argument { name: Some(""), ..self.finished(all).into() }];
+        }
         let mut arguments = Vec::with_capacity(list.map_or(0, |list| list.children().len()));
         for argument in list.into_iter().flat_map(Syn::children) {
             let Some(mut value) = argument.last() else { continue };
@@ -68,9 +73,7 @@ impl<'a> Binder<'a> {
                 {
                     self.delegate_call(delegate, arguments, span)
                 }
-                _ if has_misread_argument(list) => {
-                    self.finish_call(*group, arguments, Outcome::Inapplicable, span)
-                }
+
                 _ => self.call(*group, arguments, span),
             },
             Named::Value(delegate) => self.delegate_call(delegate, arguments, span),
@@ -92,9 +95,7 @@ impl<'a> Binder<'a> {
             true => Outcome::Undecided(Type::Dynamic),
             false => self.resolve_group(&group, &arguments, None),
         };
-        if matches!(outcome, Outcome::Inapplicable) && group.candidates.is_empty() {
-            self.misses += 1;
-        }
+        self.misses += u32::from(matches!(outcome, Outcome::Inapplicable));
         self.finish_call(group, arguments, outcome, span)
     }
 
@@ -146,8 +147,9 @@ impl<'a> Binder<'a> {
         let signature = self.types.delegate(&ty);
         let candidates =
             if signature.is_some() { self.types.overloads(&ty, "Invoke") } else { Candidates::new() };
-        let chosen = self.resolve(&candidates, Site::new(&arguments)).chosen();
-        let args = self.finish_arguments(arguments, chosen.as_deref());
+        let outcome = self.resolve(&candidates, Site::new(&arguments));
+        self.misses += u32::from(signature.is_some() && matches!(outcome, Outcome::Inapplicable));
+        let args = self.finish_arguments(arguments, outcome.chosen().as_deref());
         let returns = signature.map_or_else(|| self.unknown_or_dynamic([delegate]), |it| it.returns());
         let (callee, name_span) = (Callee::Delegate, Span::empty(span.start));
         let call = Call {
@@ -259,10 +261,19 @@ impl<'a> Binder<'a> {
     }
 }
 
-/// The parser takes `a < b, c > d` for the declaration of `d`.
-fn has_misread_argument(list: Syn) -> bool {
-    list.children()
-        .any(|it| ref_kind(it) != RefKind::Out && it.last().is_some_and(|it| it.kind() == Kind::Declaration))
+/// The parser takes `a < b, c > d` for one argument, and `F<A, B>(c) + d` for two.
+fn is_misread(list: Syn) -> bool {
+    let mut has_opener = false;
+    list.children().filter_map(|it| Some((ref_kind(it), it.last()?))).any(|(ref_kind, value)| {
+        let is_after_opener = has_opener;
+        has_opener |= value.kind() == Kind::Binary && value.text().rfind('<') > value.text().rfind('>');
+        let closes = || {
+            value.text().split_once('>').is_some_and(|(before, after)| {
+                !before.contains('<') && !before.ends_with('=') && after.trim_start().starts_with(['(', '{'])
+            })
+        };
+        value.kind() == Kind::Declaration && ref_kind != RefKind::Out || is_after_opener && closes()
+    })
 }
 
 /// The `C` of `A.B.C<T>`.

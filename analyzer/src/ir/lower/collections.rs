@@ -1,6 +1,7 @@
 //! Arrays and collection expressions.
 
 use super::Binder;
+use super::groups::Receiver;
 use super::operands::Operand;
 use crate::ir::tree::{Field, Kind, Syn};
 use crate::ir::types::{Fit, array_interface_element, span_element, without_nullable};
@@ -18,12 +19,7 @@ impl<'a> Binder<'a> {
     pub(super) fn collection(&mut self, syntax: Syn<'a>) -> Operand<'a> {
         let mut items = Vec::new();
         for item in syntax.children() {
-            let spread = match (item.kind(), item.first()) {
-                (Kind::Spread, inner) => inner,
-                (Kind::Range, inner) if item.text().starts_with("..") => inner,
-                _ => None,
-            };
-            items.push(match spread {
+            items.push(match item.first().filter(|_| item.kind() == Kind::Spread) {
                 Some(inner) => {
                     let source = self.value(inner);
                     let element = self.enumeration(&self.ty(source).clone(), false).element;
@@ -69,6 +65,10 @@ impl<'a> Binder<'a> {
 
     pub(super) fn finish_collection(&mut self, items: Vec<Item<'a>>, span: Span, to: &Type) -> ExprId {
         let ty = without_nullable(to);
+        let is_source = ty.definition().is_some_and(|id| !self.symbols.type_def(id).declarations.is_empty());
+        if is_source && !self.types.has_attribute(ty, "CollectionBuilder") {
+            return self.build_collection(items, span, ty);
+        }
         let element = self.collection_element(ty).unwrap_or_default();
         let items = items
             .into_iter()
@@ -79,7 +79,19 @@ impl<'a> Binder<'a> {
             ty.clone(),
             span,
         );
-        self.through_source_type(id, ty, &["Add"])
+        self.through_source_type(id, ty, &[])
+    }
+
+    /// The user's own collection is made by its constructor and its `Add`.
+    fn build_collection(&mut self, items: Vec<Item<'a>>, span: Span, ty: &Type) -> ExprId {
+        let (constructor, args) = self.construct(ty, Some(ty), Vec::new());
+        let add = |item: Item<'a>| {
+            let subject = self.subject(ty, span.start);
+            let value = item.spread.map_or(item.element, |spread| self.finished(spread));
+            self.call(self.hidden_group(Receiver::Value(subject), "Add", span), vec![value.into()], span)
+        };
+        let initializers = items.into_iter().map(add).collect();
+        self.push(ExprKind::New { constructor, args, initializers }, ty.clone(), span)
     }
 
     /// `new T[n] { … }`, `new[] { … }`, and the same with `stackalloc`.

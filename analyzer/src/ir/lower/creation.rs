@@ -7,7 +7,7 @@ use super::overloads::{Argument, Site};
 use crate::ir::tree::{Field, Kind, Syn};
 use crate::ir::{Aggregate, Arg, ExprId, ExprKind};
 use crate::span::Span;
-use crate::symbols::{MethodId, Name, Type};
+use crate::symbols::{Meaning, MethodId, Name, Type};
 
 impl<'a> Binder<'a> {
     pub(super) fn object_creation(&mut self, syntax: Syn<'a>, ty: Type) -> ExprId {
@@ -23,6 +23,22 @@ impl<'a> Binder<'a> {
         let initializers =
             syntax.find(Kind::Initializer).map(|list| self.initializers(list, &ty)).unwrap_or_default();
         self.push(ExprKind::New { constructor, args, initializers }, ty, syntax.span())
+    }
+
+    /// Type arguments that the parser took for comparisons stand apart from the name.
+    pub(super) fn created_type(&self, syntax: Syn<'a>) -> Type {
+        let (Some(name), Some(list)) = (syntax.field(Field::Type), syntax.find(Kind::TypeArguments)) else {
+            return self.resolve_type(syntax.field(Field::Type));
+        };
+        let arguments = [self.resolve_type(list.first())];
+        let meaning = match name.first() {
+            Some(qualifier) => (self.symbols.resolve_name(&self.scope, qualifier.original(), self.text))
+                .and_then(|container| {
+                    self.symbols.lookup_in(&self.scope, &container, last_name(name), &arguments)
+                }),
+            None => self.symbols.lookup(&self.scope, name.name(), &arguments),
+        };
+        if let Some(Meaning::Type(ty)) = meaning { ty } else { Type::Unknown }
     }
 
     /// `receiver` is the type of the new object, unless a constructor calls another.

@@ -6,7 +6,7 @@ use super::names::Named;
 use super::operands::{Branch, Choice, Operand};
 use super::{Binder, position};
 use crate::ir::tree::{Field, Kind, Syn, Words};
-use crate::ir::types::{Fit, Number, Use, is_numeric, without_nullable, wrap};
+use crate::ir::types::{Fit, Found, Number, Use, has_unknown, is_numeric, size_of, without_nullable, wrap};
 use crate::ir::{ExprId, ExprKind};
 use crate::span::Span;
 use crate::symbols::{Constant, Known, Name, Type};
@@ -58,7 +58,7 @@ impl<'a> Binder<'a> {
             (Kind::Assignment, Some(target), Some(value)) => self.assignment(syntax, target, value),
             (Kind::Prefix | Kind::Postfix, Some(operand), _) => self.unary(syntax, operand),
             (Kind::Range, ..) => self.range(syntax),
-            (Kind::New, ..) => self.object_creation(syntax, self.resolve_type(syntax.field(Field::Type))),
+            (Kind::New, ..) => self.object_creation(syntax, self.created_type(syntax)),
             (Kind::ArrayCreation | Kind::ImplicitArray | Kind::StackAlloc | Kind::ImplicitStackAlloc, ..) => {
                 self.array_creation(syntax)
             }
@@ -90,7 +90,10 @@ impl<'a> Binder<'a> {
                 self.push(ExprKind::Ref(place), self.ty(place).clone(), span)
             }
             (Kind::TypeOf, ..) => self.push(ExprKind::Constant(Constant::Other), Known::Type.ty(), span),
-            (Kind::SizeOf, ..) => self.push(ExprKind::Constant(Constant::Other), Known::Int.ty(), span),
+            (Kind::SizeOf, ty, _) => {
+                let size = size_of(&self.resolve_type(ty)).map_or(Constant::Other, Constant::Integer);
+                self.push(ExprKind::Constant(size), Known::Int.ty(), span)
+            }
             (Kind::Default, Some(ty), _) => {
                 let ty = self.resolve_type(Some(ty));
                 self.push(ExprKind::Constant(self.default_of(&ty)), ty, span)
@@ -128,23 +131,28 @@ impl<'a> Binder<'a> {
                 let exception = self.value_as(exception, &Known::Exception.ty());
                 return Operand::Untyped(Some(self.push(ExprKind::Throw(exception), Type::Unknown, span)));
             }
-            (Kind::Declaration, Some(ty), Some(name))
-                if ty.kind() != Kind::GenericName || !self.reads_as_comparison(ty) =>
-            {
-                match self.written_type(Some(ty)) {
-                    Some(ty) => self.designate(name, ty),
-                    None => return Operand::Untyped(Some(self.designate(name, Type::Unknown))),
+            (Kind::Declaration, Some(ty), Some(name)) => match self.written_type(Some(ty)) {
+                Some(it) if ty.kind() == Kind::GenericName && self.is_misread_type(ty, &it) => {
+                    self.opaque_expression(span)
                 }
-            }
+                Some(ty) => self.designate(name, ty),
+                None => return Operand::Untyped(Some(self.designate(name, Type::Unknown))),
+            },
             _ => self.opaque_expression(span),
         };
         self.finished(id)
     }
 
-    /// Whether the `a<b, c>` of a declaration is made of variables.
-    fn reads_as_comparison(&self, ty: Syn<'a>) -> bool {
-        self.resolve_type(Some(ty)) == Type::Unknown
-            && ty.first().is_some_and(|it| self.names.get(it.name()).is_some())
+    /// Whether what the parser took for a type is made of values, as in `(a?[i]) + 1`.
+    fn is_misread_type(&self, syntax: Syn<'a>, ty: &Type) -> bool {
+        let is_value = |name: &Name| {
+            let this = || self.symbols.self_type(self.types.within);
+            self.names.get(name).is_some()
+                || matches!(self.types.lookup(&this(), name, None, Use::Read), Found::Value(_))
+        };
+        has_unknown(ty)
+            && syntax.kind() != Kind::Identifier
+            && names_in(self.text, syntax.span()).iter().any(is_value)
     }
 
     /// Keeps every name of an expression that is not understood.
@@ -206,8 +214,7 @@ impl<'a> Binder<'a> {
 
     fn cast(&mut self, ty: Syn<'a>, value: Syn<'a>, span: Span) -> ExprId {
         let to = self.resolve_type(Some(ty));
-        if to == Type::Unknown && value.kind() == Kind::Collection {
-            // The parser takes `(a)[i]` for a cast.
+        if self.is_misread_type(ty, &to) {
             return self.opaque_expression(span);
         }
         let value = match self.operand(value) {

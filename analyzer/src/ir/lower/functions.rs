@@ -105,7 +105,7 @@ impl<'a> Binder<'a> {
     fn expression_body(&mut self, value: Operand<'a>, span: Span) -> StmtId {
         let returns = self.frame.returns.clone();
         let kind = match returns {
-            Type::Void => StmtKind::Expr(self.settle(value)),
+            Type::Void => StmtKind::Expr(self.convert(value, &returns)),
             _ if value.own_type() == Some(Type::Void) => StmtKind::Expr(self.settle(value)),
             _ => StmtKind::Return(Some(self.convert(value, &returns))),
         };

@@ -36,11 +36,14 @@ pub(super) struct LambdaParam<'a> {
 }
 
 /// What binding the body with some parameter types has shown.
+#[derive(Default)]
 pub(super) struct Trial<'a> {
     returns: Vec<Operand<'a>>,
+    /// It returns a function, of which only a trial with the return type can tell whether it converts.
+    needs_scope: bool,
     /// The best common type of what it returns.
     result: Option<Type>,
-    /// It uses a member that certainly does not exist.
+    /// It certainly does not compile.
     pub has_miss: bool,
 }
 
@@ -138,7 +141,11 @@ impl<'a> Binder<'a> {
             Some(Type::Unknown) => Fit::Maybe,
             Some(_) if !lambda.can_return_value => Fit::No,
             Some(wanted) => {
-                let trial = self.trial(lambda, signature.param_types().collect());
+                let mut trial = self.trial(lambda, signature.param_types().collect());
+                if trial.needs_scope {
+                    trial =
+                        self.run_trial(lambda, &signature.param_types().collect::<Vec<_>>(), wanted.clone());
+                }
                 Fit::all(trial.returns.iter().map(|value| self.fit(value, &wanted)))
             }
         })
@@ -197,47 +204,57 @@ impl<'a> Binder<'a> {
         if let Some((_, trial)) = lambda.trials.borrow().iter().find(|(tried, _)| *tried == inputs) {
             return trial.clone();
         }
-        if self.fuel == 0 {
-            let returns = vec![Operand::of_type(Type::Unknown)];
-            return Rc::new(Trial { returns, result: Some(Type::Unknown), has_miss: false });
-        }
-        let (exprs, stmts, locals, misses) =
-            (self.exprs.len(), self.stmts.len(), self.locals.len(), self.misses);
-        let frame = Frame { index: u32::MAX, trial: Some(Vec::new()), ..Frame::default() };
-        let outer = std::mem::replace(&mut self.frame, frame);
-        self.scoped(|binder| {
-            binder.declare_lambda_params(lambda, &inputs);
-            match &lambda.source {
-                Source::Written { body, .. } if body.kind() == Kind::Block => drop(binder.block(*body)),
-                _ => {
-                    let value = binder.lambda_value(lambda);
-                    binder.record_return(value);
-                }
-            }
-        });
-        let returns = std::mem::replace(&mut self.frame, outer).trial.unwrap_or_default();
-        self.fuel = self.fuel.saturating_sub(self.exprs.len() - exprs + 1);
-        self.exprs.truncate(exprs);
-        self.stmts.truncate(stmts);
-        self.locals.truncate(locals);
-        let result = self.types.common(returns.iter().filter_map(Operand::own_type));
-        let trial = Rc::new(Trial {
-            returns,
-            result,
-            has_miss: std::mem::replace(&mut self.misses, misses) > misses,
-        });
+        let trial = self.run_trial(lambda, &inputs, Type::Unknown);
         lambda.trials.borrow_mut().push((inputs, trial.clone()));
         trial
     }
 
-    /// Keeps what a lambda on trial returns. Whatever needs the lambda's own scope cannot be asked later.
+    fn run_trial(&mut self, lambda: &Lambda<'a>, inputs: &[Type], returns: Type) -> Rc<Trial<'a>> {
+        if self.fuel == 0 {
+            let returns = vec![Operand::of_type(Type::Unknown)];
+            return Rc::new(Trial { returns, result: Some(Type::Unknown), ..Trial::default() });
+        }
+        let (exprs, stmts, locals, misses) =
+            (self.exprs.len(), self.stmts.len(), self.locals.len(), self.misses);
+        let frame = Frame { index: u32::MAX, returns, is_iterator: false, trial: Some(Trial::default()) };
+        let outer = std::mem::replace(&mut self.frame, frame);
+        self.scoped(|binder| {
+            binder.declare_lambda_params(lambda, inputs);
+            if let Source::Written { body, .. } = lambda.source
+                && body.kind() == Kind::Block
+            {
+                binder.block(body);
+            } else {
+                let value = binder.lambda_value(lambda);
+                binder.record_return(value);
+            }
+        });
+        let mut trial = std::mem::replace(&mut self.frame, outer).trial.unwrap_or_default();
+        self.fuel = self.fuel.saturating_sub(self.exprs.len() - exprs + 1);
+        self.exprs.truncate(exprs);
+        self.stmts.truncate(stmts);
+        self.locals.truncate(locals);
+        trial.result = self.types.common(trial.returns.iter().filter_map(Operand::own_type));
+        trial.has_miss = std::mem::replace(&mut self.misses, misses) > misses;
+        Rc::new(trial)
+    }
+
+    /// Keeps what a lambda on trial returns. What needs the lambda's own scope is asked now, and a
+    /// stand-in gives the same answer later.
     pub(super) fn record_return(&mut self, value: Operand<'a>) {
-        let value = if needs_scope(&value) {
-            Operand::of_type(self.function_type(&value).unwrap_or_default())
-        } else {
-            value
+        let is_scoped = needs_scope(&value);
+        let value = match self.frame.returns.clone() {
+            _ if !is_scoped => value,
+            Type::Unknown => self.function_type(&value).map_or(Operand::Untyped(None), Operand::of_type),
+            wanted => match self.fit(&value, &wanted) {
+                Fit::Yes => Operand::Untyped(None),
+                Fit::Maybe => Operand::of_type(Type::Unknown),
+                Fit::No => Operand::of_type(Type::Void),
+            },
         };
-        self.frame.trial.get_or_insert_default().push(value);
+        let trial = self.frame.trial.get_or_insert_default();
+        trial.needs_scope |= is_scoped;
+        trial.returns.push(value);
     }
 
     /// The expression that is its body.

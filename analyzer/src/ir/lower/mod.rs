@@ -5,6 +5,7 @@ mod betterness;
 mod bodies;
 mod calls;
 mod collections;
+mod constants;
 mod creation;
 mod expressions;
 mod functions;
@@ -24,9 +25,10 @@ mod statements;
 
 use std::borrow::Cow;
 
-pub(super) use bodies::lower_file;
+pub(super) use bodies::Lowering;
+use constants::Constants;
 use la_arena::{Idx, RawIdx};
-use operands::Operand;
+use lambdas::Trial;
 use rustc_hash::FxHashMap;
 use scope::{Binding, Names};
 
@@ -39,6 +41,7 @@ use crate::symbols::{Known, MethodId, NameScope, RefKind, Symbols, Type};
 struct Binder<'a> {
     symbols: &'a Symbols,
     types: Types<'a>,
+    constants: &'a Constants,
     text: &'a str,
     scope: Cow<'a, NameScope>,
     /// The member that the body belongs to.
@@ -56,7 +59,7 @@ struct Binder<'a> {
     local_functions: FxHashMap<u32, (MethodId, NameScope)>,
     /// How many more expressions may be bound on trial. Overloaded calls in nested lambdas take exponential time.
     fuel: usize,
-    /// Counts the members that were looked for in a fully known type, and are not there.
+    /// Counts what certainly does not compile: members that do not exist, and calls that fit no overload.
     misses: u32,
 }
 
@@ -68,7 +71,7 @@ struct Frame<'a> {
     returns: Type,
     is_iterator: bool,
     /// Set while a lambda is bound on trial, to collect what it returns.
-    trial: Option<Vec<Operand<'a>>>,
+    trial: Option<Trial<'a>>,
 }
 
 fn append<T>(items: &mut Vec<T>, item: T) -> Idx<T> {
@@ -161,6 +164,15 @@ impl<'a> Binder<'a> {
     fn resolve_type(&self, syntax: Option<Syn<'a>>) -> Type {
         match syntax {
             Some(syntax) if let Some(known) = keyword_type(syntax) => known.ty(),
+            Some(syntax) if syntax.kind() == Kind::Tuple => {
+                let element = |part: Syn<'a>| match part.kind() {
+                    Kind::Declaration => {
+                        (part.last().map(|it| it.name().into()), self.resolve_type(part.first()))
+                    }
+                    _ => (None, self.resolve_type(Some(part))),
+                };
+                Type::Tuple(syntax.children().filter_map(Syn::last).map(element).collect())
+            }
             Some(syntax) => self.symbols.resolve_type(&self.scope, syntax.original(), self.text),
             None => Type::Unknown,
         }

@@ -195,7 +195,8 @@ impl<'a> Binder<'a> {
         let receiver = self.receiver_value(receiver, self.types.is_static(found.member), span.start);
         let kind = match found.member {
             Member::Field(field) if self.types.modifiers(found.member).contains(Modifiers::CONST) => {
-                ExprKind::Constant(self.symbols.field(field).constant.clone().unwrap_or(Constant::Other))
+                let known = self.constants.get(&field).or(self.symbols.field(field).constant.as_ref());
+                ExprKind::Constant(known.cloned().unwrap_or(Constant::Other))
             }
             Member::Field(field) => ExprKind::Field { receiver, field },
             Member::Property(property) => {

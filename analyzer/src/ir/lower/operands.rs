@@ -1,10 +1,10 @@
 //! Expressions whose meaning depends on the type that they convert to.
 
-use super::Binder;
 use super::collections::Item;
 use super::groups::Group;
 use super::lambdas::Lambda;
 use super::scope::Bindings;
+use super::{Binder, position};
 use crate::ir::tree::Syn;
 use crate::ir::types::{Fit, Number, is_integral, without_nullable};
 use crate::ir::{Aggregate, ExprId, ExprKind, Operator, SwitchArm};
@@ -205,7 +205,7 @@ impl<'a> Binder<'a> {
     /// Spells out the user-defined conversion, if it takes one.
     pub(super) fn convert_value(&mut self, id: ExprId, to: &Type) -> ExprId {
         let (from, number) = (self.ty(id), self.number(id));
-        if from == to || *to == Type::Unknown {
+        if from == to || matches!(to, Type::Unknown | Type::Void) {
             return id;
         }
         if matches!(self.at(id).kind, ExprKind::Interpolation(_)) && self.is_handler(to) {
@@ -289,11 +289,30 @@ impl<'a> Binder<'a> {
         }
         let kind = match &arms[..] {
             [then, otherwise] if !choice.is_switch => {
+                if let Some(constant) = self.constant_choice([choice.head, then.value, otherwise.value], to) {
+                    return self.fold(choice.head, constant, to.clone(), choice.span);
+                }
+
                 ExprKind::Conditional { condition: choice.head, then: then.value, otherwise: otherwise.value }
             }
             _ => ExprKind::Switch { value: choice.head, arms },
         };
         self.push(kind, to.clone(), choice.span)
+    }
+
+    /// A conditional of integer constants is one too, and so converts to narrower types.
+    fn constant_choice(&self, parts: [ExprId; 3], ty: &Type) -> Option<Constant> {
+        let constants =
+            parts.map(|id| if let ExprKind::Constant(it) = &self.at(id).kind { Some(it) } else { None });
+        let are_latest = position(parts[0]) + parts.len() == self.exprs.len();
+        match constants {
+            _ if !are_latest || !is_integral(ty) => None,
+            [Some(Constant::Bool(test)), Some(then), Some(otherwise)] => {
+                Some(if *test { then } else { otherwise }.clone())
+            }
+            [Some(_), Some(_), Some(_)] => Some(Constant::Other),
+            _ => None,
+        }
     }
 
     /// `default(T)`, which is a constant for the simple types.

@@ -6,7 +6,8 @@ use super::{Binder, position};
 use crate::ir::Operator::{self, *};
 use crate::ir::tree::{Kind, Syn};
 use crate::ir::types::{
-    Candidates, Fit, Number, is_integral, is_numeric, promote, promote_pair, without_nullable, wrap,
+    Candidate, Candidates, Fit, Number, is_integral, is_numeric, promote, promote_pair, without_nullable,
+    wrap,
 };
 use crate::ir::{Callee, ExprId, ExprKind};
 use crate::span::Span;
@@ -171,8 +172,10 @@ impl<'a> Binder<'a> {
         }
         let [a, b] = operands.map(without_nullable);
         if is_comparison(op) {
-            let is_plain =
-                |ty: &Type| !self.may_overload(ty) || self.types.overloads(ty, "op_Implicit").is_empty();
+            let gives_simple = |it: &Candidate| !self.may_overload(without_nullable(&self.types.type_of(it)));
+            let is_plain = |ty: &Type| {
+                !self.may_overload(ty) || !self.types.overloads(ty, "op_Implicit").iter().any(gives_simple)
+            };
             return (is_plain(a) && is_plain(b) || [a, b].contains(&&Type::Null)).then(|| Known::Bool.ty());
         }
         let ty = match op {
@@ -309,6 +312,7 @@ fn evaluate(op: Operator, left: &Constant, right: &Constant, ty: &Type) -> Optio
             };
             Some(integer(value, ty))
         }
-        _ => is_numeric(ty).then_some(Constant::Other),
+        (Constant::Null, _) | (_, Constant::Null) => None,
+        _ => (is_numeric(ty) || ty.is(Known::Bool)).then_some(Constant::Other),
     }
 }

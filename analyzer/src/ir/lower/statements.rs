@@ -4,7 +4,7 @@ use super::expressions::names_in;
 use super::scope::Binding;
 use super::{Binder, position};
 use crate::ir::tree::{Field, Kind, Syn, Words};
-use crate::ir::{Catch, Declarator, ExprKind, Scope, StmtId, StmtKind, SwitchSection};
+use crate::ir::{Aggregate, Catch, Declarator, ExprId, ExprKind, Scope, StmtId, StmtKind, SwitchSection};
 use crate::span::Span;
 use crate::symbols::{Constant, Known, RefKind, Type};
 
@@ -115,7 +115,7 @@ impl<'a> Binder<'a> {
             });
             if let Some(value) = value {
                 if ty.is_none() {
-                    self.locals[position(local)].ty = self.ty(value).clone();
+                    self.locals[position(local)].ty = self.variable_type(value);
                 }
                 if let ExprKind::Ref(_) = self.at(value).kind {
                     self.locals[position(local)].ref_kind =
@@ -133,6 +133,16 @@ impl<'a> Binder<'a> {
             declarators.push(Declarator { local, value });
         }
         Some(StmtKind::Declare { type_span: written.span(), declarators, using: None })
+    }
+
+    /// The type of a `var` with this value.
+    fn variable_type(&self, value: ExprId) -> Type {
+        match (&self.at(value).kind, self.ty(value).arguments()) {
+            (ExprKind::Aggregate { kind: Aggregate::StackAlloc, .. }, [element]) => {
+                Type::Pointer(element.clone().into())
+            }
+            _ => self.ty(value).clone(),
+        }
     }
 
     /// The declaration or expression in the brackets of a `for`, `using` or `fixed`.

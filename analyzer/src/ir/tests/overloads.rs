@@ -62,6 +62,20 @@ fn lambdas_choose_by_what_they_return() {
 }
 
 #[test]
+fn lambdas_choose_by_what_their_bodies_can_do() {
+    check_calls(
+        "class C {
+            void F(Func<int, Func<int>> a) {} void F(Func<int, Func<string>> a) {} void F(Func<int, int> a) {}
+            void G(Action<Action> a) {} void G(Action<Action<int>> a) {}
+            void M() {
+                /* C.F(Func<int, Func<string>>) */ F(x => () => x.ToString());
+                /* C.G(Action<Action<int>>) */ G(next => next(1));
+            }
+        }",
+    );
+}
+
+#[test]
 fn user_defined_conversions_count() {
     check_calls(
         r#"struct Id { public static implicit operator Id(long a) => default; public static implicit operator string(Id a) => ""; }

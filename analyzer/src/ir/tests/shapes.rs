@@ -35,7 +35,36 @@ fn brackets_and_stars_are_arithmetic() {
 }
 
 #[test]
+fn brackets_before_an_operator_or_an_index_are_no_cast() {
+    check_ir(VALUES, "var x = (p) && p || p;", "(OrElse (AndAlso p p) p)");
+    check_ir(VALUES, "var x = (s[a]) + 1 << b;", "(ShiftLeft (Add (Chars s a) 1) b)");
+    check_ir(VALUES, "var x = (s)[a].ToString();", "(ToString (Chars s a))");
+    check_ir(VALUES, "var x = (s?[a]) + 1;", "(unknown a? s?)");
+}
+
+#[test]
+fn type_arguments_are_no_comparisons() {
+    let members = "static int a; static int Get<T>(int n) => n; static void F(int n) {} static void F(bool m, bool n) {}";
+    check_ir(members, "var x = a * Get<C>(a) - 1;", "(Subtract (Multiply a (Get a)) 1)");
+    check_ir(members, "var x = C.Get<(int A, int B)>(a);", "(Get a)");
+    check_ir(members, "var x = new List<Int32>(a) { a }.Count;", "(Count (new a (Add it a)))");
+    check_ir(
+        members,
+        "var x = new List<(int A, int B)> { (a, a) }; var y = x[0].B;",
+        "(new (Add it (Tuple a a))); (#1 (Item x 0))",
+    );
+    check_ir(members, "F(Two<C, C>(a) + 1);", "(F? this (unknown C? Two? a?))");
+}
+
+#[test]
+fn a_spread_takes_all_that_follows() {
+    check_ir(VALUES, "char[] x = [.. s?.Trim() ?? s];", "(Collection (.. (Coalesce (?. s (Trim it)) s)))");
+}
+
+#[test]
 fn constants_are_folded() {
+    let members = r#"const string A = $"{B}/" + nameof(C), B = "b" + D, D = "d"; const int K = L + 1, L = 2 * sizeof(int);"#;
+    check_ir(members, "var x = A; var y = K;", r#""bd/C"; 9"#);
     check_ir(r#"const string T = "t";"#, r#"var x = "a\n" + T + @"""";"#, r#""a\nt\"""#);
     check_ir("", "const int K = 1 << 4; var x = (byte)(K * K + 1);", "16; 1");
     check_ir(VALUES, r#"var x = $"{{{a,3:x}\t";"#, r#"($ "{" a "\t")"#);

@@ -4,6 +4,7 @@
 //! than the parser's.
 
 mod kinds;
+mod misreadings;
 mod precedence;
 
 pub(super) use kinds::{Field, Kind, Words};
@@ -67,7 +68,10 @@ impl<'a> Tree<'a> {
                 }
                 (Role::Word(word), Some(parent)) => parent.entry.words |= word,
                 (Role::Operator(operator), Some(parent)) => {
-                    parent.entry.operator = operator;
+                    // A `*` that the grammar rejects reaches the parser as another sign.
+                    let is_star = self.text.as_bytes().get(node.start_byte()) == Some(&b'*');
+                    parent.entry.operator =
+                        if is_star && parent.entry.kind == Kind::Prefix { "*" } else { operator };
                     if let (Kind::AnonymousObject, Some(name)) = (parent.entry.kind, children.last_mut()) {
                         name.0 = Field::Name;
                     }

@@ -1,7 +1,7 @@
 //! Regroups operators by the precedence that C# gives them.
 //!
-//! The grammar reads `p && a?.b` as `(p && a)?.b`, `x is null || y` as `x is (null || y)`, `(a) - b` as
-//! a cast and `F(a * b)` as a declaration. Such an expression is laid out flat and grouped again.
+//! The grammar reads `p && a?.b` as `(p && a)?.b`, and `x is null || y` as `x is (null || y)`. Such an
+//! expression is laid out flat and grouped again.
 
 use std::iter::Peekable;
 
@@ -38,48 +38,33 @@ impl<'a> Tree<'a> {
                 entry.is_suspect |= self.entry(*child).is_suspect;
             } else if entry.kind == Kind::Argument && !entry.words.contains(Words::OUT) {
                 *child = self.as_product(*child).unwrap_or_else(|| self.regroup(*child));
+            } else if entry.kind == Kind::Collection {
+                *child = self.as_spread(*child).unwrap_or_else(|| self.regroup(*child));
             } else {
                 *child = self.regroup(*child);
             }
         }
-        self.push(entry, children)
-    }
-
-    /// The parser is given `a?.B = 1` without its question mark.
-    fn restore_question_mark(&mut self, entry: &mut Entry<'a>, children: &mut [(Field, u32)]) {
-        let (Kind::MemberAccess | Kind::ElementAccess, [(_, value), (_, member)]) = (entry.kind, children)
-        else {
-            return;
+        entry.is_suspect |= match (entry.kind, entry.operator, &*children) {
+            (Kind::Binary, ">", [(_, left), _]) => self.entry(*left).operator == "<",
+            (kind, operator, _) => kind == Kind::Prefix && operator == "*",
         };
-        let accessed = *self.entry(*member);
-        let gap = self
-            .text
-            .get(self.entry(*value).span.end as usize..accessed.span.start as usize)
-            .unwrap_or_default();
-        if gap.trim_start().starts_with('?') || gap.ends_with("?.") || gap.ends_with('?') {
-            *member = match entry.kind {
-                Kind::MemberAccess => {
-                    self.push(Entry { kind: Kind::MemberBinding, ..accessed }, &[(Field::Name, *member)])
-                }
-                _ => {
-                    self.entries[*member as usize].kind = Kind::ElementBinding;
-                    *member
-                }
-            };
-            (entry.kind, entry.is_suspect) = (Kind::ConditionalAccess, true);
-        }
+        self.push(entry, children)
     }
 
     pub(super) fn regroup(&mut self, root: u32) -> u32 {
         if !self.entry(root).is_suspect {
             return root;
         }
-        let mut row = self.flatten(root).into_iter().peekable();
-        self.group(&mut row, LOWEST).unwrap_or(root)
+        let row = self.flatten(root);
+        self.group_all(row).unwrap_or(root)
+    }
+
+    pub(super) fn group_all(&mut self, row: Vec<u32>) -> Option<u32> {
+        self.group(&mut row.into_iter().peekable(), LOWEST)
     }
 
     /// The operators and operands of an expression, in the order written.
-    fn flatten(&mut self, root: u32) -> Vec<u32> {
+    pub(super) fn flatten(&mut self, root: u32) -> Vec<u32> {
         let mut row = Vec::new();
         let mut pending = vec![(root, false)];
         while let Some((index, is_expanded)) = pending.pop() {
@@ -93,30 +78,6 @@ impl<'a> Tree<'a> {
             pending.extend(sides.left.and(links.first()).map(|link| (link.1, false)));
         }
         row
-    }
-
-    /// A name in brackets before `-`, `+`, `*`, `&` or `^` is an operand, not a cast.
-    fn append(&mut self, row: &mut Vec<u32>, index: u32) {
-        let sign = *self.entry(index);
-        if sign.kind == Kind::Prefix
-            && matches!(sign.operator, "-" | "+" | "*" | "&" | "^")
-            && let Some(previous) = row.last_mut()
-            && self.entry(*previous).kind == Kind::Cast
-            && let &[(_, name), _] = self.links_of(*previous)
-            && self.is_name(name)
-        {
-            let mut brackets =
-                Entry { kind: Kind::Parenthesized, is_suspect: false, ..*self.entry(*previous) };
-            brackets.span.end = self.entry(name).span.end;
-            let rest = self.text.get(brackets.span.end as usize..sign.span.start as usize);
-            brackets.span.end += rest.and_then(|rest| rest.rfind(')')).map_or(0, |at| at as u32 + 1);
-            *previous = self.push(brackets, &[(Field::Other, name)]);
-            row.push(
-                self.push(Entry { kind: Kind::Binary, ..sign }, &[(Field::Left, name), (Field::Right, name)]),
-            );
-        } else {
-            row.push(index);
-        }
     }
 
     fn group(&mut self, row: &mut Row, loosest: u8) -> Option<u32> {
@@ -142,23 +103,6 @@ impl<'a> Tree<'a> {
             entry.span.end = end;
             self.links[entry.links.1 as usize - 1].1 = right;
         }
-    }
-
-    /// An argument that declares a pointer is a product.
-    fn as_product(&mut self, index: u32) -> Option<u32> {
-        let entry = *self.entry(index);
-        let (Kind::Declaration, &[(_, pointer), (_, right)]) = (entry.kind, self.links_of(index)) else {
-            return None;
-        };
-        let (Kind::PointerType, &[(_, left)]) = (self.entry(pointer).kind, self.links_of(pointer)) else {
-            return None;
-        };
-        let product = Entry { kind: Kind::Binary, operator: "*", ..entry };
-        Some(self.push(product, &[(Field::Left, left), (Field::Right, right)]))
-    }
-
-    fn is_name(&self, index: u32) -> bool {
-        matches!(self.entry(index).kind, Kind::Identifier | Kind::MemberAccess)
     }
 
     fn sides_of(&self, index: u32) -> Sides {

@@ -8,7 +8,7 @@ mod user_defined;
 
 pub(super) use inference::Inference;
 pub(super) use members::{Candidate, Candidates, Found, Use};
-pub(super) use numbers::{Number, is_integral, is_numeric, promote, promote_pair, wrap};
+pub(super) use numbers::{Number, is_integral, is_numeric, promote, promote_pair, size_of, wrap};
 use smallvec::SmallVec;
 
 use crate::project::ProjectId;

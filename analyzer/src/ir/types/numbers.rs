@@ -41,6 +41,17 @@ pub(super) fn range(ty: Known) -> Option<(i128, i128)> {
     })
 }
 
+pub(in crate::ir) fn size_of(ty: &Type) -> Option<i128> {
+    Some(match ty.known()? {
+        Bool | SByte | Byte => 1,
+        Short | UShort | Char => 2,
+        Int | UInt | Float => 4,
+        Long | ULong | Double => 8,
+        Decimal => 16,
+        _ => return None,
+    })
+}
+
 /// The value as an unchecked conversion to the type leaves it.
 pub(in crate::ir) fn wrap(value: i128, ty: &Type) -> Option<i128> {
     let (low, high) = range(ty.known()?)?;
