@@ -15,10 +15,15 @@ use serde::de::IgnoredAny;
 
 use crate::Error;
 use crate::ir::{FunctionId, Program};
+use crate::project::FileId;
+use crate::symbols::MethodId;
 
 const FILE_NAME: &str = "asyncify.toml";
 
 const BUILT_IN: &[&str] = &[include_str!("../../table/pairs.toml")];
+
+const SLEEP: &str =
+    "[[pair]]\nmethods = 'System.Threading.Thread.Sleep'\ntwin = 'System.Threading.Tasks.Task.Delay'";
 
 /// The user's entries come before the built-in ones, and the first that matches decides.
 #[derive(Debug, Default, Deserialize)]
@@ -52,6 +57,8 @@ pub(crate) struct Convert {
     pub thread_sleep: bool,
     /// A twin is given the cancellation token that is in scope.
     pub pass_tokens: bool,
+    /// The public methods of a packable library get async copies, whether or not anything awaits them.
+    pub public_api: bool,
 }
 
 impl Config {
@@ -79,13 +86,23 @@ impl Config {
 
     /// Whether the user wants this code left as it is.
     pub fn is_excluded(&self, program: &Program, function: FunctionId) -> bool {
-        self.exclude.matches_any(program, function) || !self.include.admits(program, function)
+        let body = program.body(function.body);
+        self.excludes_method(program, body.file, body.functions[0].method)
+    }
+
+    /// For a member that is declared in this file.
+    pub fn excludes_method(&self, program: &Program, file: FileId, method: MethodId) -> bool {
+        self.exclude.verdicts(program, file, method).contains(&Some(true))
+            || self.include.verdicts(program, file, method).contains(&Some(false))
     }
 
     fn with_table(mut self) -> Config {
         for text in BUILT_IN {
             let table = parse::toml(text).expect("the built-in table is valid");
             self.pairs.extend(table.pairs);
+        }
+        if self.convert.thread_sleep {
+            self.pairs.extend(parse::toml(SLEEP).expect("the entry is valid").pairs);
         }
         self
     }

@@ -4,7 +4,9 @@ use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use serde::Deserialize;
 
 use super::pattern::Patterns;
-use crate::ir::{FunctionId, Program};
+use crate::ir::Program;
+use crate::project::FileId;
+use crate::symbols::MethodId;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -20,27 +22,17 @@ pub(super) struct Selection {
 struct Paths(GlobSet);
 
 impl Selection {
-    pub fn matches_any(&self, program: &Program, function: FunctionId) -> bool {
-        self.verdicts(program, function).contains(&Some(true))
-    }
-
-    /// Every list that is given must have it.
-    pub fn admits(&self, program: &Program, function: FunctionId) -> bool {
-        !self.verdicts(program, function).contains(&Some(false))
-    }
-
-    /// `None` for a list that is empty. Lambdas and local functions go with their member.
-    fn verdicts(&self, program: &Program, function: FunctionId) -> [Option<bool>; 3] {
-        let body = program.body(function.body);
+    /// Whether each list has the member. `None` for a list that is empty.
+    pub fn verdicts(&self, program: &Program, file: FileId, method: MethodId) -> [Option<bool>; 3] {
         let has_method = || {
-            let method = program.symbols.method(body.functions[0].method);
+            let method = program.symbols.method(method);
             let owner = &program.symbols.type_def(method.owner).full_name;
             self.methods.matches(&format!("{owner}.{}", method.name))
         };
         let solution = &program.solution;
         [
-            (!self.projects.is_empty()).then(|| self.projects.matches(&solution.project_of(body.file).name)),
-            (!self.paths.0.is_empty()).then(|| self.paths.0.is_match(&solution.file(body.file).relative)),
+            (!self.projects.is_empty()).then(|| self.projects.matches(&solution.project_of(file).name)),
+            (!self.paths.0.is_empty()).then(|| self.paths.0.is_match(&solution.file(file).relative)),
             (!self.methods.is_empty()).then(has_method),
         ]
     }

@@ -1,11 +1,40 @@
 //! Which calls and methods become async, and why the rest do not. Knows nothing of where awaits go.
+//!
+//! `pairs` finds the calls that could be awaited, `candidates` follows them up to every caller that
+//! no hazard forbids, `spread` keeps what an async caller reaches, and `assemble` words the result.
+
+mod assemble;
+mod candidates;
+mod crefs;
+mod entry;
+mod family;
+mod flow;
+mod graph;
+mod habit;
+mod hazards;
+mod mentions;
+mod naming;
+mod pairs;
+mod query;
+mod scan;
+mod spread;
+mod statements;
+mod survey;
+pub(crate) mod text;
+pub(crate) mod tree;
 
 use std::collections::{BTreeMap, BTreeSet};
+
+pub(crate) use hazards::null_conditional::{Guard, guard_of};
+pub(crate) use hazards::task_returning::{Returned, returned};
+pub(crate) use pairs::{Adaptation, Added};
+pub(crate) use query::language;
 
 use crate::config::Config;
 use crate::effects::Effects;
 use crate::ir::{ExprId, FunctionId, Program, StmtId};
 use crate::project::FileId;
+use crate::span::Span;
 use crate::symbols::{MethodId, Name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,7 +56,8 @@ pub(crate) struct Plan {
     pub functions: BTreeMap<FunctionId, Change>,
     /// The `using` and `foreach` statements and using declarations that get an `await`.
     pub awaited_statements: BTreeSet<(FunctionId, StmtId)>,
-    files: BTreeSet<FileId>,
+    pub files: BTreeMap<FileId, FilePlan>,
+    habits: habit::Habits,
 }
 
 pub(crate) struct Blocked {
@@ -57,14 +87,62 @@ pub(crate) enum Change {
     KeptWithCopy,
 }
 
+/// What changes in one file, apart from the awaits of calls.
+#[derive(Default)]
+pub(crate) struct FilePlan {
+    pub calls: Vec<NewCall>,
+    pub signatures: Vec<NewSignature>,
+    pub statements: Vec<(FunctionId, StmtId)>,
+    /// Names in documentation comments, and what they become.
+    pub crefs: Vec<(Span, Name)>,
+}
+
+pub(crate) struct NewCall {
+    pub at: CallRef,
+    pub name: Name,
+    pub adaptation: Adaptation,
+}
+
+pub(crate) struct NewSignature {
+    pub method: MethodId,
+    pub function: Option<FunctionId>,
+    pub name: Name,
+    pub change: Change,
+    pub form: Form,
+    /// Its result gets the `?` that the rest of its family has.
+    pub widens: bool,
+}
+
+/// How a method comes to return a task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Async,
+    /// It returned a task before, and now gets `async`.
+    AlreadyTask,
+    /// It has nothing to await, and only follows its family.
+    Completed,
+    /// As `Completed`, by calling the method that is kept.
+    Forwarding,
+    /// `Main` before C# 7.1, which blocks on the async method that takes over its body.
+    BlockingMain,
+}
+
 impl Plan {
     /// Converts all that can be, but for the calls in `without`.
     pub fn make(program: &Program, effects: &Effects, config: &Config, without: &BTreeSet<CallRef>) -> Plan {
-        Plan::default()
+        let survey = survey::Survey::take(program, effects, config);
+        let mut candidates = candidates::Candidates::find(&survey);
+        let outcome = spread::settle(&mut candidates, without);
+        assemble::plan(&survey, &candidates, &outcome)
     }
 
     /// Every file that conversion edits, in a fixed order.
     pub fn changed_files(&self) -> impl Iterator<Item = FileId> + '_ {
-        self.files.iter().copied()
+        self.files.keys().copied()
+    }
+
+    /// Whether new awaits in this function get `ConfigureAwait(false)`.
+    pub fn leaves_context(&self, program: &Program, function: FunctionId) -> bool {
+        self.habits.leaves_context(program, function)
     }
 }

@@ -1,31 +1,62 @@
-//! The edits of a plan. For each file: `calls`, then the awaits, then `functions`.
+//! The edits of a plan. For each file: `calls`, then each function's awaits followed by `function`,
+//! innermost first, and at last `file`.
+
+mod awaits;
+mod bodies;
+mod imports;
+mod layout;
+mod renaming;
+mod returns;
+mod signatures;
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
+
+pub(super) use awaits::await_in_place;
 
 use super::edits::Edits;
 use crate::ir::{FunctionId, Program};
-use crate::plan::{CallRef, Plan};
+use crate::plan::{FilePlan, Plan};
 use crate::project::FileId;
+
+const CONFIGURE_AWAIT: &str = ".ConfigureAwait(false)";
 
 /// Gives the calls their new names and arguments, and the statements their `await`.
 pub(super) fn calls(program: &Program, plan: &Plan, file: FileId, edits: &mut Edits) {
-    todo!()
-}
-
-/// Awaits a call where it stands. Inner calls must come first.
-pub(super) fn await_in_place(program: &Program, plan: &Plan, at: CallRef, edits: &mut Edits) {
-    todo!()
+    let Some(FilePlan { calls, statements, signatures, .. }) = plan.files.get(&file) else { return };
+    calls.iter().for_each(|call| renaming::call(program, plan, call, edits));
+    statements
+        .iter()
+        .for_each(|&(function, stmt)| bodies::await_statement(program, plan, function, stmt, edits));
+    signatures.iter().for_each(|signature| bodies::prepare_for_async(program, plan, file, signature, edits));
 }
 
 /// What the project's habit puts after an awaited task in this function.
 pub(super) fn await_suffix(program: &Program, plan: &Plan, function: FunctionId) -> &'static str {
-    todo!()
+    if plan.leaves_context(program, function) { CONFIGURE_AWAIT } else { "" }
 }
 
-/// How to spell `Task` at this place, with the usings that the file has.
-pub(super) fn task_type_name(program: &Program, file: FileId, offset: u32) -> String {
-    todo!()
+/// How to spell `Task` in a file, with the usings that it has after the plan's edits.
+pub(super) fn task_type_name(program: &Program, plan: &Plan, file: FileId) -> &'static str {
+    imports::task(program, plan, file)
 }
 
-/// Changes signatures, adds usings, and puts each async copy beside its original.
-pub(super) fn functions(program: &Program, plan: &Plan, file: FileId, edits: &mut Edits) {
-    todo!()
+/// Changes the signature of one function, and puts the original beside an async copy.
+pub(super) fn function(program: &Program, plan: &Plan, function: FunctionId, edits: &mut Edits) {
+    let file = program.body(function.body).file;
+    let signatures = plan.files.get(&file).into_iter().flat_map(|own| &own.signatures);
+    for signature in signatures.filter(|signature| signature.function == Some(function)) {
+        signatures::with_body(program, plan, file, signature, edits);
+    }
+}
+
+/// All that is outside bodies: abstract and interface members, usings, documentation.
+pub(super) fn file(program: &Program, plan: &Plan, file: FileId, edits: &mut Edits) {
+    let Some(own) = plan.files.get(&file) else { return };
+    own.signatures
+        .iter()
+        .for_each(|signature| signatures::without_body(program, plan, file, signature, edits));
+    own.crefs.iter().for_each(|(span, name)| edits.replace(*span, name.as_str()));
+    imports::add(program, plan, file, edits);
 }

@@ -1,0 +1,76 @@
+//! What an async method stores in an `AsyncLocal` or the like is undone when it returns.
+
+use petgraph::Direction;
+use rustc_hash::FxHashSet;
+
+use super::{Reason, Verdict};
+use crate::ir::{FunctionId, Node, StmtKind};
+use crate::plan::entry::{Entry, entry};
+use crate::plan::graph::{Use, UseKind};
+use crate::plan::pairs::Pair;
+use crate::plan::query::method_of;
+use crate::plan::survey::Survey;
+use crate::symbols::{MethodId, Modifiers};
+
+pub(super) static REASON: Reason = Reason {
+    code: "ambient-state",
+    message: "the method sets an `AsyncLocal`, the current culture or the like for its caller, which an async \
+              method cannot do; return the value, and set it in the caller",
+};
+
+const WRITES: &[&str] = &[
+    "System.Threading.AsyncLocal.set_Value",
+    "System.Globalization.CultureInfo.set_CurrentCulture",
+    "System.Globalization.CultureInfo.set_CurrentUICulture",
+    "System.Threading.Thread.set_CurrentCulture",
+    "System.Threading.Thread.set_CurrentUICulture",
+    "System.Threading.Thread.set_CurrentPrincipal",
+    "System.Diagnostics.Activity.set_Current",
+    "System.Diagnostics.Activity.Start",
+    "System.Diagnostics.Activity.Stop",
+    "System.Diagnostics.ActivitySource.StartActivity",
+    "System.Diagnostics.CorrelationManager.set_ActivityId",
+    "System.Diagnostics.CorrelationManager.StartLogicalOperation",
+    "System.Runtime.Remoting.Messaging.CallContext.LogicalSetData",
+    "System.Transactions.TransactionScope..ctor",
+    "Microsoft.Extensions.Logging.ILogger.BeginScope",
+    "Microsoft.Extensions.Logging.LoggerExtensions.BeginScope",
+    "Serilog.Context.LogContext.PushProperty",
+];
+
+pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
+    let method = survey.method_id(function);
+    let has_caller = !matches!(entry(survey.program, method), Some(Entry::Main | Entry::Test));
+    REASON.when(has_caller && writers(survey).contains(&method))
+}
+
+pub(super) fn check_twin(survey: &Survey, pair: &Pair) -> Verdict {
+    REASON.when(writers(survey).contains(&pair.method))
+}
+
+/// The methods whose callers see such a write.
+fn writers<'a>(survey: &'a Survey) -> &'a FxHashSet<MethodId> {
+    survey.memo.ambient_writers.get_or_init(|| {
+        let direct: Vec<_> = survey.uses_named(WRITES).collect();
+        let restores =
+            |function| direct.iter().any(|used| used.function == function && is_in_finally(survey, used));
+        let lasts = |used: &Use| {
+            matches!((used.kind, used.node), (UseKind::Call | UseKind::Hidden, Node::Expr(_)))
+                && !method_of(survey.program, used.function).modifiers.contains(Modifiers::ASYNC)
+                && survey
+                    .tree(used.function.body)
+                    .using_scope(survey.body(used.function), used.node)
+                    .is_none()
+                && !restores(used.function)
+        };
+        let starts = direct.iter().filter(|used| lasts(used)).map(|used| survey.method_id(used.function));
+        survey.graph.closure(starts, Direction::Incoming, lasts)
+    })
+}
+
+fn is_in_finally(survey: &Survey, used: &Use) -> bool {
+    let body = survey.body(used.function);
+    survey.tree(used.function.body).statements_round(used.node).any(|(part, stmt)| {
+        matches!(body.stmts[stmt].kind, StmtKind::Try { finally: Some(block), .. } if part == Node::Stmt(block))
+    })
+}

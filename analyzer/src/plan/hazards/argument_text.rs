@@ -1,0 +1,60 @@
+//! Arguments that the compiler treats as more than values.
+
+use super::{Reason, Verdict};
+use crate::ir::{Arg, ExprKind};
+use crate::plan::candidates::Site;
+use crate::plan::query::{callee, has_attribute};
+use crate::plan::survey::Survey;
+use crate::plan::text::words;
+use crate::symbols::{Method, Modifiers};
+
+pub(super) static QUOTED: Reason = Reason {
+    code: "argument-text",
+    message: "the callee receives the text of this argument, which would change; put the result in a local first",
+};
+pub(super) static CONDITIONAL: Reason = Reason {
+    code: "conditional-method",
+    message: "calls of a `[Conditional]` or unimplemented partial method vanish with their arguments, and it must \
+              return `void`; use an `if`",
+};
+
+/// Their text shows only in the message of a test that fails.
+const ASSERTIONS: &[&str] = &["Xunit", "NUnit", "TUnit", "Shouldly", "Microsoft.VisualStudio.TestTools"];
+
+pub(super) fn check(survey: &Survey, site: &Site) -> Verdict {
+    let body = survey.body(site.at.function);
+    let span = body.exprs[site.value()].span;
+    // An edit inside a lambda shows in the text too, so this goes by spans.
+    for outer in body.exprs.values().filter(|outer| outer.span.contains(span) && outer.span != span) {
+        let (method, args) = match &outer.kind {
+            ExprKind::Call(call) => (callee(call), &call.args),
+            ExprKind::New { constructor, args, .. } => (*constructor, args),
+            _ => continue,
+        };
+        let Some(method) = method.map(|method| survey.symbols.method(method)) else { continue };
+        let Some(arg) = args.iter().find(|arg| body.exprs[arg.value].span.contains(span)) else { continue };
+        CONDITIONAL.when(may_vanish(method))?;
+        let namespace = &survey.symbols.type_def(method.owner).namespace;
+        QUOTED.when(
+            is_quoted(method, args, arg) && !ASSERTIONS.iter().any(|known| namespace.starts_with(known)),
+        )?;
+    }
+    Ok(())
+}
+
+pub(super) fn may_vanish(method: &Method) -> bool {
+    has_attribute(&method.attributes, &["Conditional"])
+        || method.modifiers.contains(Modifiers::PARTIAL) && method.declarations.len() == 1
+}
+
+fn is_quoted(method: &Method, args: &[Arg], arg: &Arg) -> bool {
+    let Some(quoted) = arg.param.and_then(|index| method.params.get(usize::from(index))) else {
+        return false;
+    };
+    let omitted =
+        method.params.iter().zip(0..).filter(|(_, index)| args.iter().all(|arg| arg.param != Some(*index)));
+    let attributes = omitted.flat_map(|(param, _)| &param.attributes);
+    let mut names =
+        attributes.filter(|each| each.name == "CallerArgumentExpression").flat_map(|each| &each.arguments);
+    names.any(|name| words(name).last() == Some(&quoted.name))
+}

@@ -1,0 +1,211 @@
+//! Methods that something knows by name, or finds by reflection.
+
+use rustc_hash::FxHashSet;
+
+use super::{Reason, Verdict};
+use crate::ir::{Body, ExprId, ExprKind, FunctionId, Node};
+use crate::plan::entry::{Entry, entry};
+use crate::plan::query::{
+    callee, has_attribute, is_nested_function, is_source_type, lineage, operands, owner_name, text_of,
+};
+use crate::plan::survey::Survey;
+use crate::plan::text::words;
+use crate::plan::tree::{as_call, is_within};
+use crate::symbols::{Constant, MethodId, Type, TypeId, Visibility};
+
+pub(super) static REFLECTION: Reason = Reason {
+    code: "reflection",
+    message: "reflection lists the methods of this type, or the method looks at its own frame; move the call into \
+              a method of another type",
+};
+pub(super) static ATTRIBUTE: Reason = Reason {
+    code: "unknown-attribute",
+    message: "whatever reads the method's attribute may not await it; make it async yourself if that is allowed",
+};
+pub(super) static NEEDED: Reason = Reason {
+    code: "known-by-name",
+    message: "the method is known by its name, so it can have no async copy, and a caller needs it synchronous; \
+              move its work into another method",
+};
+
+/// They say nothing of who calls the method.
+const HARMLESS: &[&str] = &[
+    "CanBeNull",
+    "CLSCompliant",
+    "DebuggerHidden",
+    "DebuggerNonUserCode",
+    "DebuggerStepThrough",
+    "EditorBrowsable",
+    "ExcludeFromCodeCoverage",
+    "MethodImpl",
+    "MustUseReturnValue",
+    "NonAction",
+    "NonHandler",
+    "NotNull",
+    "Obsolete",
+    "PublicAPI",
+    "Pure",
+    "RequiresDynamicCode",
+    "RequiresUnreferencedCode",
+    "StackTraceHidden",
+    "SupportedOSPlatform",
+    "SuppressMessage",
+    "UnconditionalSuppressMessage",
+    "UnsupportedOSPlatform",
+];
+const LISTINGS: &[&str] = &[
+    "System.Type.GetMethods",
+    "System.Type.GetMembers",
+    "System.Reflection.TypeInfo.get_DeclaredMethods",
+    "System.Reflection.RuntimeReflectionExtensions.GetRuntimeMethods",
+];
+const LOOKUPS: &[&str] = &[
+    "System.Type.GetMethod",
+    "System.Type.GetMember",
+    "System.Type.InvokeMember",
+    "System.Reflection.TypeInfo.GetDeclaredMethod",
+    "System.Reflection.RuntimeReflectionExtensions.GetRuntimeMethod",
+];
+
+/// Source types whose methods reflection reaches.
+pub(super) struct Reflected {
+    listed: FxHashSet<TypeId>,
+    /// By a name that is computed.
+    searched: FxHashSet<TypeId>,
+}
+
+pub(super) fn check(survey: &Survey, members: &[MethodId]) -> Verdict {
+    let is_entry = members.iter().any(|&member| entry(survey.program, member).is_some());
+    for &member in members {
+        let method = survey.symbols.method(member);
+        let is_unknown = |attribute: &crate::symbols::Attribute| !HARMLESS.contains(&attribute.name.as_str());
+        ATTRIBUTE.when(!is_entry && method.attributes.iter().any(is_unknown))?;
+        REFLECTION.when(!is_nested_function(method) && reflected(survey).listed.contains(&method.owner))?;
+        REFLECTION.when(survey.graph.uses_in(member).any(|used| looks_at_frames(survey, used.method)))?;
+    }
+    Ok(())
+}
+
+/// Whether something that we cannot rewrite may call one of them.
+pub(in crate::plan) fn is_needed(survey: &Survey, members: &[MethodId]) -> bool {
+    let (symbols, mentions) = (survey.symbols, &survey.mentions);
+    members.iter().any(|&member| {
+        let method = symbols.method(member);
+        let is_quoted = mentions.quotes(&method.name).iter().any(|&(at, _)| !is_inside(survey, at, members));
+        if is_nested_function(method) {
+            let body = survey.graph.function(member).map(|function| function.body);
+            return mentions.quotes(&method.name).iter().any(|(at, _)| Some(at.body) == body) && is_quoted
+                || mentions.is_in_code(&method.name);
+        }
+        let may_implement_unknown = method.visibility == Visibility::Public
+            && symbols.ancestors(method.owner).contains(&Type::Unknown);
+        is_quoted
+            || may_implement_unknown
+            || mentions.may_use(&method.name)
+            || reflected(survey).searched.contains(&method.owner)
+    })
+}
+
+pub(in crate::plan) fn check_copy(survey: &Survey, members: &[MethodId], entry: Option<Entry>) -> Verdict {
+    NEEDED.when(entry.is_some() || members.iter().any(|&member| passes_its_name(survey, member)))
+}
+
+/// Whether a new name would show in what the methods do.
+pub(in crate::plan) fn tells_its_name(survey: &Survey, members: &[MethodId]) -> bool {
+    let quotes = survey.mentions.quotes(&survey.symbols.method(members[0]).name);
+    quotes.iter().any(|&(at, _)| is_inside(survey, at, members))
+        || members.iter().any(|&member| passes_its_name(survey, member))
+}
+
+fn is_inside(survey: &Survey, at: FunctionId, members: &[MethodId]) -> bool {
+    let mut functions = members.iter().filter_map(|&member| survey.graph.function(member));
+    functions.any(|outer| outer.body == at.body && is_within(survey.body(at), at.index, outer.index))
+}
+
+/// Through `CallerMemberName`, which gives the member's name in its lambdas and local functions too.
+fn passes_its_name(survey: &Survey, member: MethodId) -> bool {
+    let Some(function) = survey.graph.function(member).filter(|function| function.index == 0) else {
+        return false;
+    };
+    survey.body(function).exprs.values().any(|expr| {
+        let (method, args) = match &expr.kind {
+            ExprKind::Call(call) => (callee(call), &call.args),
+            ExprKind::New { constructor, args, .. } => (*constructor, args),
+            _ => return false,
+        };
+        method.into_iter().flat_map(|method| survey.symbols.method(method).params.iter().zip(0..)).any(
+            |(param, index)| {
+                has_attribute(&param.attributes, &["CallerMemberName"])
+                    && args.iter().all(|arg| arg.param != Some(index))
+            },
+        )
+    })
+}
+
+fn looks_at_frames(survey: &Survey, method: MethodId) -> bool {
+    matches!(
+        owner_name(survey.symbols, method),
+        "System.Diagnostics.StackTrace" | "System.Diagnostics.StackFrame"
+    ) || survey.symbols.method(method).name == "GetCurrentMethod"
+}
+
+fn reflected<'a>(survey: &'a Survey) -> &'a Reflected {
+    survey.memo.reflected.get_or_init(|| {
+        let types = |names, is_computed_only: bool| {
+            let mut found = FxHashSet::default();
+            for used in survey.uses_named(names) {
+                let (body, Node::Expr(expr)) = (survey.body(used.function), used.node) else { continue };
+                let is_literal = |&operand: &ExprId| {
+                    matches!(
+                        body.exprs[operand].kind,
+                        ExprKind::Constant(Constant::Text(_)) | ExprKind::NameOf(_)
+                    )
+                };
+                let operands = operands(body, expr);
+                if let Some(&subject) =
+                    operands.first().filter(|_| !is_computed_only || !operands.iter().any(is_literal))
+                {
+                    found.extend(described(survey, used.function, body, subject));
+                }
+            }
+            found
+        };
+        Reflected { listed: types(LISTINGS, false), searched: types(LOOKUPS, true) }
+    })
+}
+
+/// The source types that a `System.Type` is seen to stand for, with all that share their methods.
+fn described(survey: &Survey, function: FunctionId, body: &Body, subject: ExprId) -> Vec<TypeId> {
+    let symbols = survey.symbols;
+    let named: Vec<TypeId> = match &body.exprs[subject].kind {
+        ExprKind::Local(local) => {
+            let initializers = body.stmts.values().filter_map(|stmt| match &stmt.kind {
+                crate::ir::StmtKind::Declare { declarators, .. } => {
+                    declarators.iter().find(|each| each.local == *local)?.value
+                }
+                _ => None,
+            });
+            let is_plain = |value: &ExprId| !matches!(body.exprs[*value].kind, ExprKind::Local(_));
+            return initializers
+                .filter(is_plain)
+                .flat_map(|value| described(survey, function, body, value))
+                .collect();
+        }
+        ExprKind::Constant(_) => {
+            let name = words(&text_of(survey.program, function)[body.exprs[subject].span.range()]).last();
+            symbols
+                .source_types()
+                .iter()
+                .copied()
+                .filter(|&id| Some(symbols.type_def(id).name.as_str()) == name)
+                .collect()
+        }
+        _ => {
+            let receiver = as_call(body, subject).and_then(|call| call.receiver);
+            let id = receiver.and_then(|receiver| body.exprs[receiver].ty.definition());
+            id.filter(|&id| is_source_type(symbols, id)).into_iter().collect()
+        }
+    };
+    let relatives = |id| lineage(symbols, id).chain(symbols.source_descendants(id).iter().copied());
+    named.into_iter().flat_map(relatives).collect()
+}

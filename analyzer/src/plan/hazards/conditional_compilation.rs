@@ -1,0 +1,99 @@
+//! Every branch of `#if` must still compile, for every target.
+
+use super::{Reason, Verdict};
+use crate::ir::{FunctionId, Program};
+use crate::plan::candidates::Site;
+use crate::plan::pairs::Pair;
+use crate::plan::query::{is_overridable, language, method_of, project_id, project_of};
+use crate::plan::survey::Survey;
+use crate::plan::text::{nesting_change, tokens};
+use crate::plan::tree::span_of;
+use crate::project::FileId;
+use crate::span::Span;
+use crate::symbols::{MethodId, Modifiers};
+
+pub(in crate::plan) static REASON: Reason = Reason {
+    code: "conditional-compilation",
+    message: "another branch of `#if` would not compile, or would warn, after the change; move the `#if` into a \
+              method of its own",
+};
+pub(super) static MISSING: Reason = Reason {
+    code: "twin-missing-in-target",
+    message: "another target of the project lacks the twin; drop that target, or choose the call with `#if`",
+};
+
+/// What an async method may not have, in some version of C#.
+const UNFIT: &[&str] =
+    &["Span", "ReadOnlySpan", "AsSpan", "stackalloc", "ref", "unsafe", "fixed", "yield", "await"];
+
+pub(super) fn check_body(survey: &Survey, function: FunctionId) -> Verdict {
+    let body = survey.body(function);
+    let span = span_of(body, survey.code(function));
+    REASON.when(inactive_words(survey.program, body.file, span).any(|word| UNFIT.contains(&word)))
+}
+
+pub(super) fn check_family(survey: &Survey, members: &[MethodId]) -> Verdict {
+    let program = survey.program;
+    for method in members.iter().map(|&member| survey.symbols.method(member)) {
+        let elsewhere = survey.mentions.unseen_declarations(&method.name);
+        REASON.when(!elsewhere.is_empty() && is_overridable(survey.symbols, method))?;
+        for part in &method.declarations {
+            let (file, span) = (part.at.file, part.at.span);
+            let header = Span::new(span.start, part.body.map_or(span.end, |body| body.start + 1));
+            REASON.when(elsewhere.contains(&file) && depth_at(program, file, span.start) > 0)?;
+            REASON.when(
+                conditionals(program, file, header).next().is_some() || !is_balanced(program, file, span),
+            )?;
+            // A member that only follows its family has each `return` rewritten.
+            REASON.when(
+                members.len() > 1 && inactive_words(program, file, span).any(|word| word == "return"),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn check_twin(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
+    let (program, function) = (survey.program, site.at.function);
+    let mut parts = survey.symbols.method(pair.twin).declarations.iter();
+    let is_conditional = parts.any(|part| {
+        !program.solution.project_of(part.at.file).other_targets.is_empty()
+            && depth_at(program, part.at.file, part.at.name.start) > 0
+    });
+    MISSING.when(
+        is_conditional || !survey.symbols.exists_in_other_targets(project_id(program, function), pair.twin),
+    )
+}
+
+/// Whether some build of the function lacks this call. Before C# 14, an async method without an await warns.
+pub(in crate::plan) fn only_follows(survey: &Survey, site: &Site) -> bool {
+    let (program, function) = (survey.program, site.at.function);
+    let body = survey.body(function);
+    let depth = |span: Span| depth_at(program, body.file, span.start);
+    !method_of(program, function).modifiers.contains(Modifiers::ASYNC)
+        && language(project_of(program, function)) < 140
+        && depth(body.exprs[site.at.call].span) > depth(span_of(body, survey.code(function)))
+}
+
+pub(super) fn inactive_words(program: &Program, file: FileId, within: Span) -> impl Iterator<Item = &str> {
+    let inactive = program.layout(file).inactive.iter().filter(move |&&span| within.contains(span));
+    inactive.flat_map(move |&span| tokens(&program.solution.file(file).text, span)).map(|token| token.text)
+}
+
+fn conditionals(program: &Program, file: FileId, within: Span) -> impl Iterator<Item = i32> {
+    let lines = program
+        .layout(file)
+        .conditionals
+        .iter()
+        .filter(move |line| within.range().contains(&(line.start as usize)));
+    lines.map(move |&line| nesting_change(program.solution.file(file).slice(line)))
+}
+
+fn depth_at(program: &Program, file: FileId, offset: u32) -> i32 {
+    conditionals(program, file, Span::new(0, offset)).sum()
+}
+
+fn is_balanced(program: &Program, file: FileId, span: Span) -> bool {
+    let step = |depth: i32, change: i32| (depth > 0 || change > 0).then_some(depth + change);
+    conditionals(program, file, span).try_fold(0, step) == Some(0)
+}

@@ -1,0 +1,44 @@
+//! The type of its delegate decides whether a lambda can be async.
+
+use super::{Reason, Verdict};
+use crate::ir::{ExprKind, FunctionId};
+use crate::plan::entry::{awaits_its_delegate, lambda_use, taker};
+use crate::plan::query::{method_of, text_of};
+use crate::plan::survey::Survey;
+use crate::plan::text::tokens;
+use crate::symbols::{Known, MethodKind, Modifiers};
+
+pub(super) static LAMBDA: Reason = Reason {
+    code: "sync-delegate",
+    message: "the lambda becomes a delegate that returns no task; use a loop, or pass it to something that awaits it",
+};
+pub(super) static EXPRESSION_TREE: Reason =
+    Reason { code: "expression-tree", message: "an expression tree cannot await; make the call before it" };
+pub(super) static QUERY: Reason = Reason {
+    code: "query-clause",
+    message: "a query clause cannot await; use a loop, or make the call before it",
+};
+
+pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
+    let body = survey.body(function);
+    let indices = std::iter::successors(Some(function.index), |&index| body.functions[index as usize].parent);
+    for lambda in
+        indices.filter_map(|index| lambda_use(survey, body.functions[index as usize].method)?.expr())
+    {
+        EXPRESSION_TREE.when(body.exprs[lambda].ty.is(Known::ExpressionOf))?;
+    }
+    let method = method_of(survey.program, function);
+    if method.kind != MethodKind::Lambda || method.modifiers.contains(Modifiers::ASYNC) {
+        return Ok(());
+    }
+    let used = lambda_use(survey, survey.method_id(function)).ok_or(&LAMBDA)?;
+    let lambda = &body.exprs[used.expr().ok_or(&LAMBDA)?];
+    QUERY.when(matches!(lambda.kind, ExprKind::Lambda { is_query_clause: true, .. }))?;
+    let mut header =
+        tokens(text_of(survey.program, function), lambda.span).skip_while(|token| token.text == "static");
+    let is_plain = header.next().is_some_and(|first| {
+        matches!(first.text, "(" | "delegate") || header.next().is_some_and(|second| second.text == "=")
+    });
+    let is_awaited = taker(survey, &used).is_some_and(|call| awaits_its_delegate(survey.symbols, call));
+    LAMBDA.when(!is_plain || !is_awaited && method.returns.task_result().is_none())
+}

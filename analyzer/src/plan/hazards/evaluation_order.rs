@@ -1,0 +1,38 @@
+//! An await in an interpolated string makes the compiler format the earlier holes after the call.
+
+use super::{Reason, Verdict};
+use crate::ir::ExprKind;
+use crate::plan::candidates::Site;
+use crate::plan::query::{is_a, is_source_type};
+use crate::plan::survey::Survey;
+use crate::symbols::{Known, Symbols, Type, TypeKind};
+
+pub(super) static REASON: Reason = Reason {
+    code: "formatting-order",
+    message: "an object earlier in the string would be formatted after this call, and not before it; put the \
+              result or that text in a local first",
+};
+
+pub(super) fn check(survey: &Survey, site: &Site) -> Verdict {
+    let body = survey.body(site.at.function);
+    for (_, parent) in survey.tree(site.at.function.body).expressions_round(site.value()) {
+        // A later hole may change an earlier one as well, so all but the last count.
+        if let ExprKind::Interpolation(parts) = &body.exprs[parent].kind {
+            let holes = parts.iter().map(|&part| &body.exprs[part]);
+            let mut holes = holes.filter(|hole| !matches!(hole.kind, ExprKind::Constant(_))).rev().skip(1);
+            REASON.when(holes.any(|hole| !formats_the_same(survey.symbols, &hole.ty)))?;
+        }
+    }
+    Ok(())
+}
+
+fn formats_the_same(symbols: &Symbols, ty: &Type) -> bool {
+    let ty = ty.nullable_value().unwrap_or(ty);
+    ty.is(Known::String)
+        || is_a(symbols, ty, &["System.Uri", "System.Version", "System.Type"])
+        || ty.definition().is_some_and(|id| match symbols.type_def(id).kind {
+            TypeKind::Enum => true,
+            TypeKind::Struct => !is_source_type(symbols, id) && ty.arguments().is_empty(),
+            _ => false,
+        })
+}

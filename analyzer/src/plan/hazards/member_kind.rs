@@ -1,0 +1,57 @@
+//! Members whose shape leaves no room for a task.
+
+use super::{Reason, Verdict};
+use crate::ir::{BodyKind, FunctionId};
+use crate::plan::query::{has_attribute, method_of};
+use crate::plan::survey::Survey;
+use crate::symbols::{Method, MethodKind, Modifiers};
+
+pub(super) static CONSTRUCTOR: Reason = Reason {
+    code: "constructor",
+    message: "a constructor or initializer cannot await; move the call into a factory method",
+};
+pub(super) static ACCESSOR: Reason =
+    Reason { code: "accessor", message: "a property, indexer or event cannot await; make it a method" };
+pub(super) static OPERATOR: Reason =
+    Reason { code: "operator", message: "an operator cannot await; make it a method" };
+pub(super) static DISPOSAL: Reason = Reason {
+    code: "dispose",
+    message: "nothing waits for a task from `Dispose` or a finalizer; implement `IAsyncDisposable`",
+};
+pub(super) static ITERATOR: Reason =
+    Reason { code: "iterator", message: "an iterator cannot await; return a list or an `IAsyncEnumerable`" };
+pub(super) static SYNCHRONIZED: Reason = Reason {
+    code: "synchronized-method",
+    message: "a `Synchronized` method holds a lock, and cannot be async; use a `SemaphoreSlim`",
+};
+pub(super) static SECURITY: Reason = Reason {
+    code: "security-critical",
+    message: "security-critical code cannot be async; move the call out of it",
+};
+
+pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
+    let method = method_of(survey.program, function);
+    CONSTRUCTOR.when(function.index == 0 && survey.body(function).kind != BodyKind::Member)?;
+    match method.kind {
+        MethodKind::Constructor | MethodKind::StaticConstructor => return Err(&CONSTRUCTOR),
+        MethodKind::Accessor(_) => return Err(&ACCESSOR),
+        MethodKind::Operator => return Err(&OPERATOR),
+        MethodKind::Finalizer => return Err(&DISPOSAL),
+        _ => {}
+    }
+    DISPOSAL.when(method.name == "Dispose")?;
+    ITERATOR.when(
+        survey.program.function(function).is_iterator && !method.modifiers.contains(Modifiers::ASYNC),
+    )?;
+    SYNCHRONIZED.when(is_synchronized(method))?;
+    let is_critical = |attributes| has_attribute(attributes, &["SecurityCritical", "SecuritySafeCritical"]);
+    SECURITY
+        .when(is_critical(&method.attributes) || is_critical(&survey.symbols.shape(method.owner).attributes))
+}
+
+fn is_synchronized(method: &Method) -> bool {
+    let options = method.attributes.iter().filter(|attribute| attribute.name == "MethodImpl");
+    options
+        .flat_map(|attribute| &attribute.arguments)
+        .any(|option| option.contains("Synchronized") || option == "32")
+}

@@ -1,0 +1,133 @@
+//! The ways in which converting breaks a program. A file has each one's check, reason and tests.
+
+mod aggregate_exception;
+mod ambient_state;
+mod argument_text;
+pub(super) mod by_name;
+pub(super) mod conditional_compilation;
+mod delegates;
+mod evaluation_order;
+mod false_twin;
+mod fixed_signature;
+mod half_override;
+mod member_kind;
+mod mocked;
+pub(super) mod no_async_caller;
+pub(super) mod null_conditional;
+pub(super) mod nullability;
+mod off_limits;
+mod outer_locals;
+mod position;
+pub(super) mod stack_only;
+mod started_early;
+mod struct_copy;
+pub(super) mod task_returning;
+pub(super) mod thread_bound;
+mod twin_state;
+
+use std::cell::{OnceCell, RefCell};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::candidates::{Site, Target};
+use super::survey::Survey;
+use crate::ir::{ExprId, FunctionId};
+use crate::symbols::{MethodId, TypeId};
+
+pub(super) struct Reason {
+    /// Stable, in kebab case.
+    pub code: &'static str,
+    /// Says what the user could change.
+    pub message: &'static str,
+}
+
+pub(super) type Verdict = Result<(), &'static Reason>;
+
+/// What the hazards work out once for the whole solution, when first asked.
+#[derive(Default)]
+pub(super) struct Memo {
+    under_handlers: OnceCell<FxHashSet<MethodId>>,
+    ambient_writers: OnceCell<FxHashSet<MethodId>>,
+    thread_events: OnceCell<thread_bound::Events>,
+    cycles: OnceCell<FxHashMap<MethodId, usize>>,
+    mocked: OnceCell<Vec<TypeId>>,
+    half_overrides: OnceCell<Vec<half_override::Half>>,
+    reflected: OnceCell<by_name::Reflected>,
+    sets_timeouts: OnceCell<bool>,
+    twins_agree: RefCell<FxHashMap<(MethodId, MethodId, TypeId), Verdict>>,
+}
+
+impl Reason {
+    fn when(&'static self, applies: bool) -> Verdict {
+        if applies { Err(self) } else { Ok(()) }
+    }
+}
+
+/// Whether a function can have new awaits at all.
+pub(super) fn check_body(survey: &Survey, function: FunctionId) -> Verdict {
+    off_limits::check(survey, function)?;
+    delegates::check(survey, function)?;
+    member_kind::check(survey, function)?;
+    if super::query::method_of(survey.program, function).modifiers.contains(crate::symbols::Modifiers::ASYNC)
+    {
+        return Ok(());
+    }
+    stack_only::check_body(survey, function)?;
+    conditional_compilation::check_body(survey, function)?;
+    task_returning::check(survey, function)?;
+    struct_copy::check(survey, function)?;
+    outer_locals::check(survey, function)?;
+    ambient_state::check(survey, function)?;
+    thread_bound::check_body(survey, function)
+}
+
+/// Whether methods that change together can return tasks.
+pub(super) fn check_family(survey: &Survey, members: &[MethodId]) -> Verdict {
+    false_twin::check_family(survey, members)?;
+    fixed_signature::check(survey, members)?;
+    off_limits::check_family(survey, members)?;
+    conditional_compilation::check_family(survey, members)?;
+    mocked::check_family(survey, members)?;
+    nullability::check(survey, members)?;
+    by_name::check(survey, members)
+}
+
+/// Whether one call can be awaited, in a function that could await.
+pub(super) fn check_site(survey: &Survey, site: &Site) -> Verdict {
+    position::check(survey, site)?;
+    null_conditional::check(survey, site)?;
+    stack_only::check_site(survey, site)?;
+    argument_text::check(survey, site)?;
+    evaluation_order::check(survey, site)?;
+    thread_bound::check_site(survey, site)?;
+    if let Some(pair) = site.pair() {
+        conditional_compilation::check_twin(survey, site, pair)?;
+        twin_state::check(survey, site, pair)?;
+        mocked::check_twin(survey, site, pair)?;
+        half_override::check(survey, site, pair)?;
+        false_twin::check(survey, site, pair)?;
+        ambient_state::check_twin(survey, pair)?;
+    }
+    aggregate_exception::check(survey, site)?;
+    started_early::check(survey, site)
+}
+
+pub(super) fn must_stay_in_place(survey: &Survey, site: &Site) -> bool {
+    let function = site.at.function;
+    let tree = survey.tree(function.body);
+    matches!(site.target, Target::Wait(wait) if wait.is_configured)
+        || !matches!(
+            null_conditional::guard_of(survey.program, tree, site.at.function, site.value()),
+            Some(null_conditional::Guard::None)
+        )
+        || stack_only::has_locals(survey, function)
+        || thread_bound::matters_in(survey, function)
+        || task_returning::applies(super::query::method_of(survey.program, function))
+}
+
+/// Whether an object is sure to be disposed of by the library's own code, in either way.
+pub(super) fn is_plain_library_object(survey: &Survey, function: FunctionId, value: ExprId) -> bool {
+    mocked::is_real(survey, function, value)
+        && half_override::is_unaffected(survey, function, value)
+        && twin_state::is_without_timeout(survey, function, value)
+}

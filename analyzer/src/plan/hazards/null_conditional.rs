@@ -1,0 +1,85 @@
+//! A call after `?.` gives no task when its receiver is null.
+
+use super::{Reason, Verdict};
+use crate::ir::{Body, CallForm, ExprId, ExprKind, FunctionId, Node, Program, StmtKind};
+use crate::plan::candidates::{Site, Target};
+use crate::plan::query::{language, project_of};
+use crate::plan::survey::Survey;
+use crate::plan::tree::Tree;
+use crate::symbols::{Known, Type};
+
+pub(super) static REASON: Reason = Reason {
+    code: "null-conditional",
+    message: "there is no simple way to await this call after `?.`; test the receiver with an `if`",
+};
+
+/// How an await keeps clear of a null receiver.
+#[derive(Clone, Copy)]
+pub(crate) enum Guard {
+    None,
+    /// The result is dropped, so a finished task stands in for the missing one of this whole chain.
+    Fallback(ExprId),
+    /// This chain becomes a conditional expression that tests its receiver.
+    Test {
+        chain: ExprId,
+        receiver: ExprId,
+    },
+}
+
+pub(super) fn check(survey: &Survey, site: &Site) -> Verdict {
+    let function = site.at.function;
+    let guard = guard_of(survey.program, survey.tree(function.body), function, site.value());
+    let is_sequence = site.pair().is_some_and(|pair| pair.is_sequence);
+    let needs_plain_call = is_sequence || matches!(site.target, Target::Wait(wait) if wait.is_configured);
+    REASON.when(guard.is_none_or(|guard| needs_plain_call && !matches!(guard, Guard::None)))
+}
+
+/// `None` if no form will do.
+pub(crate) fn guard_of(program: &Program, tree: &Tree, function: FunctionId, value: ExprId) -> Option<Guard> {
+    let body = program.body(function.body);
+    let Some(calls_before) = calls_since_subject(body, value) else { return Some(Guard::None) };
+    let is_chain_over = |&(child, parent): &(ExprId, ExprId)| matches!(body.exprs[parent].kind, ExprKind::IfNotNull { rest, .. } if rest == child);
+    let (_, chain) = tree.expressions_round(value).find(is_chain_over)?;
+    let ExprKind::IfNotNull { value: receiver, .. } = body.exprs[chain].kind else { return None };
+    let whole = tree.expressions_round(value).take_while(is_chain_over).last().map(|(_, whole)| whole);
+    if let Some(whole) = whole.filter(|&whole| is_statement(body, tree, whole)) {
+        return (calls_before == 0).then_some(Guard::Fallback(whole));
+    }
+    let symbols = &program.symbols;
+    let (ty, tested) = (&body.exprs[chain].ty, &body.exprs[receiver]);
+    let has_null = match ty.nullable_value() {
+        Some(value) => value.known().and_then(Known::keyword).is_some(),
+        None => matches!(ty, Type::Named(..) | Type::Array(..)),
+    };
+    let can_test = matches!(tested.kind, ExprKind::Local(_)) && tested.ty.nullable_value().is_none()
+        || language(project_of(program, function)) >= 80;
+    let is_simple = calls_before == 0
+        && calls_since_subject(body, receiver).is_none()
+        && !is_statement(body, tree, chain)
+        && !symbols.is_value_type(&tested.ty);
+    (has_null && can_test && is_simple).then_some(Guard::Test { chain, receiver })
+}
+
+fn is_statement(body: &Body, tree: &Tree, id: ExprId) -> bool {
+    matches!(tree.parent(Node::Expr(id)), Some(Node::Stmt(stmt)) if matches!(body.stmts[stmt].kind, StmtKind::Expr(_)))
+}
+
+/// How many calls stand between `?.` and this expression's own, if it is in such a chain.
+fn calls_since_subject(body: &Body, id: ExprId) -> Option<usize> {
+    let mut calls = 0_usize;
+    let mut at = id;
+    loop {
+        at = match &body.exprs[at].kind {
+            ExprKind::Subject => return Some(calls.saturating_sub(1)),
+            ExprKind::Call(call) => {
+                calls += 1;
+                if call.form == CallForm::Extension { call.args.first()?.value } else { call.receiver? }
+            }
+            ExprKind::Field { receiver, .. }
+            | ExprKind::Property { receiver, .. }
+            | ExprKind::UnknownMember { receiver, .. } => (*receiver)?,
+            ExprKind::Element { array: inner, .. } | ExprKind::Component { value: inner, .. } => *inner,
+            _ => return None,
+        };
+    }
+}

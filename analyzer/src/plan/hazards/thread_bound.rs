@@ -1,0 +1,230 @@
+//! After an await, a method may go on in another thread.
+
+use petgraph::Direction;
+use rustc_hash::FxHashMap;
+
+use super::{Reason, Verdict};
+use crate::ir::{ExprKind, FunctionId, Node};
+use crate::plan::candidates::Site;
+use crate::plan::entry::{Entry, entry};
+use crate::plan::graph::{Use, UseKind};
+use crate::plan::query::{has_attribute, is_a, lineage, method_of, operands, text_of};
+use crate::plan::survey::Survey;
+use crate::plan::tree::span_of;
+use crate::span::Span;
+use crate::symbols::{Constant, MethodId, MethodKind};
+
+pub(super) static HELD: Reason = Reason {
+    code: "held-by-thread",
+    message: "a lock or transaction scope that belongs to the thread is held here; use a `SemaphoreSlim`, or \
+              `TransactionScopeAsyncFlowOption.Enabled`",
+};
+pub(super) static STATE: Reason = Reason {
+    code: "thread-state",
+    message: "state that is kept for each thread is used before and after this call; use an `AsyncLocal`",
+};
+pub(super) static APARTMENT: Reason = Reason {
+    code: "single-thread",
+    message: "an attribute such as `STAThread` ties the method to its thread; move the work into `Task.Run`",
+};
+
+const ACQUIRES: &[&str] = &[
+    "System.Threading.Monitor.Enter",
+    "System.Threading.Monitor.TryEnter",
+    "System.Threading.Lock.Enter",
+    "System.Threading.Lock.TryEnter",
+    "System.Threading.Lock.EnterScope",
+    "System.Threading.SpinLock.Enter",
+    "System.Threading.SpinLock.TryEnter",
+    "System.Threading.ReaderWriterLock.AcquireReaderLock",
+    "System.Threading.ReaderWriterLock.AcquireWriterLock",
+    "System.Threading.ReaderWriterLockSlim.EnterReadLock",
+    "System.Threading.ReaderWriterLockSlim.EnterWriteLock",
+    "System.Threading.ReaderWriterLockSlim.EnterUpgradeableReadLock",
+    "System.Threading.ReaderWriterLockSlim.TryEnterReadLock",
+    "System.Threading.ReaderWriterLockSlim.TryEnterWriteLock",
+    "System.Threading.ReaderWriterLockSlim.TryEnterUpgradeableReadLock",
+    "System.Threading.Thread.BeginThreadAffinity",
+];
+const RELEASES: &[&str] = &[
+    "System.Threading.Monitor.Exit",
+    "System.Threading.Lock.Exit",
+    "System.Threading.SpinLock.Exit",
+    "System.Threading.Mutex.ReleaseMutex",
+    "System.Threading.ReaderWriterLock.ReleaseReaderLock",
+    "System.Threading.ReaderWriterLock.ReleaseWriterLock",
+    "System.Threading.ReaderWriterLockSlim.ExitReadLock",
+    "System.Threading.ReaderWriterLockSlim.ExitWriteLock",
+    "System.Threading.ReaderWriterLockSlim.ExitUpgradeableReadLock",
+    "System.Threading.Thread.EndThreadAffinity",
+    "System.Transactions.TransactionScope.Dispose",
+];
+const TOUCHES: &[&str] = &[
+    "System.Threading.ThreadLocal.get_Value",
+    "System.Threading.ThreadLocal.set_Value",
+    "System.Threading.Thread.GetData",
+    "System.Threading.Thread.SetData",
+    "System.Threading.Thread.get_ManagedThreadId",
+    "System.Threading.Thread.get_Name",
+    "System.Threading.Thread.set_Name",
+    "System.Environment.get_CurrentManagedThreadId",
+    "System.Threading.SynchronizationContext.SetSynchronizationContext",
+    "System.Threading.SynchronizationContext.get_Current",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Acquire,
+    Release,
+    /// A use of state that is kept for each thread.
+    Touch,
+}
+
+/// What each function does that ties it to its thread, callees included.
+#[derive(Default)]
+pub(super) struct Events(FxHashMap<FunctionId, Vec<(Kind, Span)>>);
+
+pub(super) fn check_body(survey: &Survey, function: FunctionId) -> Verdict {
+    let (symbols, method) = (survey.symbols, method_of(survey.program, function));
+    let is_tied = |attributes| {
+        has_attribute(
+            attributes,
+            &["STAThread", "Apartment", "RequiresThread", "RequiresSTA", "STATestMethod", "SingleThreaded"],
+        )
+    };
+    APARTMENT.when(is_tied(&method.attributes) || is_tied(&symbols.shape(method.owner).attributes))?;
+    if !matches!(entry(survey.program, survey.method_id(function)), Some(Entry::Test | Entry::Fixture)) {
+        return Ok(());
+    }
+    // A test runs under whatever its fixture has left held.
+    let prepares = |&id: &MethodId| {
+        symbols.method(id).kind == MethodKind::Constructor
+            || entry(survey.program, id) == Some(Entry::Fixture)
+    };
+    let fixtures = lineage(symbols, method.owner)
+        .flat_map(|id| symbols.shape(id).methods.iter().copied())
+        .filter(prepares);
+    HELD.when(
+        fixtures
+            .filter_map(|id| survey.graph.function(id))
+            .any(|id| events(survey).leaves(id, Kind::Acquire)),
+    )
+}
+
+pub(super) fn check_site(survey: &Survey, site: &Site) -> Verdict {
+    let function = site.at.function;
+    let Some(events) = events(survey).0.get(&function) else { return Ok(()) };
+    let body = survey.body(function);
+    let at = body.exprs[site.at.call].span;
+    let loops: Vec<_> = survey.tree(function.body).loops_round(body, Node::Expr(site.at.call)).collect();
+    let repeats = |span: Span| loops.iter().any(|whole| whole.contains(span));
+    let mut locks: Vec<_> = events.iter().filter(|(kind, _)| *kind != Kind::Touch).collect();
+    locks.sort_by_key(|(_, span)| span.end);
+    let last = locks.iter().rfind(|(_, span)| span.end <= at.end).map(|(kind, _)| *kind);
+    let next = locks.iter().find(|(_, span)| span.end >= at.end).map(|(kind, _)| *kind);
+    HELD.when(last == Some(Kind::Acquire) || next == Some(Kind::Release))?;
+    let touches = || events.iter().filter(|(kind, _)| *kind == Kind::Touch).map(|(_, span)| *span);
+    let is_before = touches().any(|span| span != at && span.end < at.end || repeats(span));
+    let is_after = touches().any(|span| span != at && span.end >= at.end || repeats(span));
+    let is_inside = touches().any(|span| span == at);
+    STATE.when(usize::from(is_before) + usize::from(is_inside) + usize::from(is_after) > 1)
+}
+
+pub(in crate::plan) fn matters_in(survey: &Survey, function: FunctionId) -> bool {
+    events(survey).0.contains_key(&function)
+}
+
+fn events<'a>(survey: &'a Survey) -> &'a Events {
+    survey.memo.thread_events.get_or_init(|| {
+        let mut events = Events::default();
+        let statics = survey.thread_statics.iter().map(|&(function, expr)| (function, Node::Expr(expr)));
+        let touches = statics.chain(survey.uses_named(TOUCHES).map(|used| (used.function, used.node)));
+        for (function, node) in touches {
+            events.0.entry(function).or_default().push((Kind::Touch, span_of(survey.body(function), node)));
+        }
+        let conditional = &[
+            "System.Threading.WaitHandle.WaitOne",
+            "System.Threading.Mutex..ctor",
+            "System.Transactions.TransactionScope..ctor",
+        ];
+        for used in survey
+            .uses_named(ACQUIRES)
+            .chain(survey.uses_named(conditional).filter(|used| acquires(survey, used)))
+        {
+            events.add(survey, Kind::Acquire, &used);
+        }
+        survey.uses_named(RELEASES).for_each(|used| events.add(survey, Kind::Release, &used));
+        events.spread(survey);
+        events
+    })
+}
+
+/// For the calls that take a lock only on some receivers, or with some arguments.
+fn acquires(survey: &Survey, used: &Use) -> bool {
+    let (body, Node::Expr(id)) = (survey.body(used.function), used.node) else { return false };
+    let is_mutex =
+        |id: crate::ir::ExprId| is_a(survey.symbols, &body.exprs[id].ty, &["System.Threading.Mutex"]);
+    let first = operands(body, id).first().copied();
+    match body.exprs[id].kind {
+        ExprKind::New { .. } if is_mutex(id) => first.is_some_and(|owned| {
+            !matches!(body.exprs[owned].kind, ExprKind::Constant(Constant::Bool(false)))
+        }),
+        ExprKind::New { .. } => {
+            !text_of(survey.program, used.function)[body.exprs[id].span.range()].contains("Option.Enabled")
+        }
+        _ => first.is_some_and(is_mutex),
+    }
+}
+
+impl Events {
+    fn add(&mut self, survey: &Survey, kind: Kind, used: &Use) {
+        let body = survey.body(used.function);
+        let events = self.0.entry(used.function).or_default();
+        match (kind, used.node) {
+            // The end of the `using` is noted with what it acquires.
+            (Kind::Release, Node::Stmt(_)) => {}
+            (_, Node::Stmt(stmt)) => {
+                let span = body.stmts[stmt].span;
+                events.extend([(kind, Span::empty(span.start)), (kind, Span::empty(span.end))]);
+            }
+            (_, Node::Expr(expr)) => events.push((kind, body.exprs[expr].span)),
+        }
+        if kind == Kind::Acquire {
+            let scope = survey.tree(used.function.body).using_scope(body, used.node);
+            events.extend(scope.map(|scope| (Kind::Release, Span::empty(scope.end))));
+        }
+    }
+
+    /// Whether the function's caller is left with this: a lock that it takes and releases is its own affair.
+    fn leaves(&self, function: FunctionId, kind: Kind) -> bool {
+        let has =
+            |kind| self.0.get(&function).is_some_and(|events| events.iter().any(|event| event.0 == kind));
+        match kind {
+            Kind::Acquire => has(Kind::Acquire) && !has(Kind::Release),
+            Kind::Release => has(Kind::Release) && !has(Kind::Acquire),
+            Kind::Touch => has(Kind::Touch),
+        }
+    }
+
+    /// Level by level, so that a caller has both ends of a lock before it is asked what it leaves.
+    fn spread(&mut self, survey: &Survey) {
+        let mut done = rustc_hash::FxHashSet::default();
+        let mut changed: Vec<_> = self.0.keys().copied().collect();
+        while !changed.is_empty() {
+            let kinds = [Kind::Acquire, Kind::Release, Kind::Touch];
+            let left = changed.drain(..).flat_map(|function| kinds.map(|kind| (function, kind)));
+            let left: Vec<_> = left.filter(|&(function, kind)| self.leaves(function, kind)).collect();
+            for (function, kind) in left {
+                let dispatched =
+                    survey.graph.closure([survey.method_id(function)], Direction::Incoming, |_| false);
+                let fresh = dispatched.into_iter().filter(|&method| done.insert((method, kind as u8)));
+                for used in fresh.flat_map(|method| survey.graph.uses_of(method)) {
+                    if used.kind != UseKind::Delegate || kind == Kind::Touch {
+                        self.add(survey, kind, &used);
+                        changed.push(used.function);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The names of methods in places where they are not bound.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::scan::Facts;
+use super::text::{Token, is_word_part, tokens, words};
+use crate::ir::{ExprId, FunctionId, Program};
+use crate::project::FileId;
+use crate::span::Span;
+use crate::symbols::{Modifiers, Name};
+
+/// The words after which a name is used, and not declared.
+const BEFORE_A_USE: &[&str] =
+    &["return", "await", "new", "else", "in", "throw", "case", "when", "do", "is", "not"];
+
+#[derive(Default)]
+pub(super) struct Mentions {
+    /// In unresolved calls, inactive text and text that did not parse.
+    loose: FxHashSet<Name>,
+    /// In strings and attributes, which reach members only.
+    strings: FxHashSet<Name>,
+    /// The files whose inactive or unparsed text seems to declare a method of each name.
+    declared: FxHashMap<Name, Vec<FileId>>,
+    /// In other languages, in lower case, since Visual Basic does not mind it.
+    foreign: FxHashSet<String>,
+    quoted: FxHashMap<Name, Vec<(FunctionId, ExprId)>>,
+}
+
+impl Mentions {
+    pub fn gather(program: &Program, facts: &[Facts]) -> Mentions {
+        let mut this = Mentions::default();
+        for facts in facts {
+            this.loose.extend(facts.names.iter().cloned());
+            this.strings.extend(facts.strings.iter().cloned());
+            for (name, function, expr) in &facts.quoted {
+                this.quoted.entry(name.clone()).or_default().push((*function, *expr));
+            }
+        }
+        for file in program.solution.file_ids() {
+            let layout = program.layout(file);
+            for &span in layout.inactive.iter().chain(&layout.unparsed) {
+                this.read_unbound(program, file, span);
+            }
+        }
+        for &id in program.symbols.source_types() {
+            this.read_members(program, id);
+        }
+        let foreign: FxHashSet<_> =
+            program.solution.foreign.iter().flat_map(|file| words(&file.text)).collect();
+        this.foreign = foreign.into_iter().map(str::to_lowercase).collect();
+        this
+    }
+
+    /// Whether something may use a method of this name without our seeing it.
+    pub fn may_use(&self, name: &str) -> bool {
+        self.is_in_code(name) || self.strings.contains(name) || self.is_foreign(name)
+    }
+
+    pub fn is_in_code(&self, name: &str) -> bool {
+        self.loose.contains(name)
+    }
+
+    pub fn is_foreign(&self, name: &str) -> bool {
+        !self.foreign.is_empty() && self.foreign.contains(&name.to_lowercase())
+    }
+
+    pub fn unseen_declarations(&self, name: &str) -> &[FileId] {
+        self.declared.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// Each `nameof` in code that gives this name.
+    pub fn quotes(&self, name: &str) -> &[(FunctionId, ExprId)] {
+        self.quoted.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// Attributes name methods too: `[MemberData(nameof(Rows))]`.
+    fn read_members(&mut self, program: &Program, id: crate::symbols::TypeId) {
+        let symbols = &program.symbols;
+        let shape = symbols.shape(id);
+        let methods = || shape.methods.iter().map(|&method| symbols.method(method));
+        let attributes = (shape.attributes.iter())
+            .chain(methods().flat_map(|method| &method.attributes))
+            .chain(methods().flat_map(|method| &method.params).flat_map(|param| &param.attributes))
+            .chain(shape.fields.iter().flat_map(|&field| &symbols.field(field).attributes))
+            .chain(shape.properties.iter().flat_map(|&property| &symbols.property(property).attributes));
+        for argument in attributes.flat_map(|attribute| &attribute.arguments) {
+            if argument.contains("nameof") || !argument.contains(' ') {
+                self.strings.extend(words(argument).map(Name::from));
+            }
+        }
+        for method in methods().filter(|method| method.modifiers.contains(Modifiers::OPAQUE)) {
+            for part in &method.declarations {
+                self.loose
+                    .extend(words(program.solution.file(part.at.file).slice(part.at.span)).map(Name::from));
+            }
+        }
+    }
+
+    fn read_unbound(&mut self, program: &Program, file: FileId, span: Span) {
+        let all: Vec<_> = tokens(&program.solution.file(file).text, span).collect();
+        for (index, token) in all.iter().enumerate() {
+            self.loose.extend(words(token.text).map(Name::from));
+            let opens_list = all.get(index + 1).is_some_and(|next| matches!(next.text, "(" | "<"));
+            if opens_list && ends_in_a_type(&all[..index]) {
+                self.declared.entry(token.text.into()).or_default().push(file);
+            }
+        }
+    }
+}
+
+/// Whether a name after these tokens is being declared, explicitly for an interface too.
+fn ends_in_a_type(before: &[Token]) -> bool {
+    match before {
+        [.., close, dot] if dot.text == "." && close.text == ">" => true,
+        [rest @ .., _, dot] if dot.text == "." => ends_in_a_type(rest),
+        [.., first, last] if last.text == ">" => first.text != "=",
+        [.., last] => {
+            matches!(last.text, "]" | "?")
+                || last.text.starts_with(is_word_part) && !BEFORE_A_USE.contains(&last.text)
+        }
+        [] => false,
+    }
+}

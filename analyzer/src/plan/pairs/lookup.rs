@@ -1,0 +1,73 @@
+//! The methods that have the name of a twin.
+
+use super::Request;
+use crate::config::{Config, PairEntry, Twin};
+use crate::ir::Program;
+use crate::plan::query::{has_attribute, is_nested_function, lineage};
+use crate::symbols::{Member, MethodId, Modifiers, Symbols, TypeId, Visibility};
+
+pub(super) struct Named<'a> {
+    /// Nearest type first.
+    pub methods: Vec<MethodId>,
+    /// The type that the table names, if it names one.
+    pub home: Option<TypeId>,
+    pub entry: Option<&'a PairEntry>,
+}
+
+pub(super) fn named<'a>(program: &Program, config: &'a Config, request: &Request) -> Option<Named<'a>> {
+    let symbols = &program.symbols;
+    let method = symbols.method(request.method);
+    if method.returns.task_result().is_some() || is_nested_function(method) || method.name.ends_with("Async")
+    {
+        return None;
+    }
+    let start = request.receiver.definition().filter(|&id| symbols.derives_from(id, method.owner));
+    let types: Vec<_> = lineage(symbols, start.unwrap_or(method.owner)).collect();
+    let find = |types: &[TypeId], name: &str| methods_named(symbols, request, types, name);
+    let usual = find(&types, &format!("{}Async", method.name));
+    let full_names: Vec<_> =
+        types.iter().map(|&id| format!("{}.{}", symbols.type_def(id).full_name, method.name)).collect();
+    // Most methods have no twin, and only an entry that names one can change that.
+    let entries =
+        config.pairs.iter().filter(|entry| !usual.is_empty() || matches!(entry.twin, Twin::Named(_)));
+    for entry in entries.filter(|entry| full_names.iter().any(|name| entry.methods.matches(name))) {
+        let name = match &entry.twin {
+            Twin::None => return None,
+            Twin::Usual => return Some(Named { methods: usual, home: None, entry: Some(entry) }),
+            Twin::Named(name) => name.replace('*', &method.name),
+        };
+        let (methods, home) = match name.rsplit_once('.') {
+            None => (find(&types, &name), None),
+            Some((home, name)) => {
+                let home = symbols.find_type(request.project, home, 0);
+                (find(home.as_slice(), name), home)
+            }
+        };
+        if !methods.is_empty() {
+            return Some(Named { methods, home, entry: Some(entry) });
+        }
+    }
+    (!usual.is_empty()).then_some(Named { methods: usual, home: None, entry: None })
+}
+
+fn methods_named(symbols: &Symbols, request: &Request, types: &[TypeId], name: &str) -> Vec<MethodId> {
+    let members = types.iter().flat_map(|&id| symbols.members_named(request.project, id, name));
+    members.filter_map(|member| if let Member::Method(id) = member { Some(id) } else { None }).collect()
+}
+
+/// Whether code that calls `method` may call `twin` instead, in the same way and with no warning.
+pub(super) fn is_usable(symbols: &Symbols, method: MethodId, twin: MethodId) -> bool {
+    let (method, twin) = (symbols.method(method), symbols.method(twin));
+    let kind = Modifiers::STATIC | Modifiers::EXTENSION;
+    let asks_no_more = method.type_params.iter().zip(&twin.type_params).all(|(ours, theirs)| {
+        ours.is_class >= theirs.is_class
+            && ours.is_struct >= theirs.is_struct
+            && ours.has_constructor >= theirs.has_constructor
+            && ours.constraints.len() >= theirs.constraints.len()
+    });
+    (twin.visibility == Visibility::Public || twin.visibility == method.visibility)
+        && twin.modifiers & kind == method.modifiers & kind
+        && twin.type_params.len() == method.type_params.len()
+        && asks_no_more
+        && !has_attribute(&twin.attributes, &["Obsolete", "Experimental"])
+}

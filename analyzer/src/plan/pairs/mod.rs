@@ -1,0 +1,138 @@
+//! The calls from which async spreads: those with a twin, and those whose task is blocked on.
+
+mod arguments;
+mod blocking;
+mod lookup;
+
+use rustc_hash::FxHashMap;
+
+pub(super) use blocking::{Wait, configured_task, wait_of};
+use lookup::Named;
+
+use super::CallRef;
+use super::query::{callee, project_id};
+use super::tree::as_call;
+use crate::config::{Condition, Config};
+use crate::ir::{CallForm, ExprId, Program};
+use crate::project::ProjectId;
+use crate::span::Span;
+use crate::symbols::{Known, MethodId, Name, Type, TypeId};
+
+pub(super) struct Seed {
+    pub at: CallRef,
+    pub kind: SeedKind,
+}
+
+pub(super) enum SeedKind {
+    Pair(Pair),
+    Wait(Wait),
+}
+
+pub(super) struct Pair {
+    pub method: MethodId,
+    pub twin: MethodId,
+    pub requires: Option<Condition>,
+    pub adaptation: Adaptation,
+    /// The twin gives an `IAsyncEnumerable`, for a `foreach`.
+    pub is_sequence: bool,
+    /// An entry of the table says that they are twins.
+    pub is_vouched_for: bool,
+}
+
+/// What a call needs, apart from a new name, to reach the twin.
+#[derive(Clone, Default)]
+pub(crate) struct Adaptation {
+    /// The type that declares the twin, if the call as written would not look there.
+    pub home: Option<TypeId>,
+    /// Arguments for the end of the list, each with the name of its parameter if it needs that.
+    pub added: Vec<(Option<Name>, Added)>,
+    /// The names of `AsSpan` calls that become `AsMemory`.
+    pub memories: Vec<Span>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Added {
+    Variable(Name),
+    /// The member `None` of this type.
+    NoneOf(TypeId),
+}
+
+/// A call, as far as the choice of a twin depends on it.
+struct Request<'a> {
+    project: ProjectId,
+    method: MethodId,
+    receiver: &'a Type,
+    type_args: &'a [Type],
+}
+
+pub(super) struct Finder<'a> {
+    program: &'a Program,
+    config: &'a Config,
+    named: FxHashMap<(ProjectId, MethodId, Option<TypeId>), Option<Named<'a>>>,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(program: &'a Program, config: &'a Config) -> Self {
+        Finder { program, config, named: FxHashMap::default() }
+    }
+
+    /// `at` may be any expression. For `.Result`, the seed is the call under it.
+    pub fn seed(&mut self, at: CallRef) -> Option<Seed> {
+        let body = self.program.body(at.function.body);
+        if let Some((call, wait)) = wait_of(&self.program.symbols, body, at.call) {
+            return Some(Seed { at: CallRef { call, ..at }, kind: SeedKind::Wait(wait) });
+        }
+        let call = as_call(body, at.call).filter(|call| call.form != CallForm::Hidden)?;
+        let request = Request {
+            project: project_id(self.program, at.function),
+            method: callee(call)?,
+            receiver: call.receiver.map_or(&Type::Unknown, |receiver| &body.exprs[receiver].ty),
+            type_args: &call.type_args,
+        };
+        let (program, config) = (self.program, self.config);
+        let key = (request.project, request.method, request.receiver.definition());
+        let named =
+            self.named.entry(key).or_insert_with(|| lookup::named(program, config, &request)).as_ref()?;
+        if call.receiver.is_some_and(|receiver| is_console(program, at, receiver)) {
+            return None;
+        }
+        let pair = arguments::choose(program, config, at, &request, named)?;
+        Some(Seed { at, kind: SeedKind::Pair(pair) })
+    }
+}
+
+/// Whether a source method has a twin beside it, so that it needs no other.
+pub(super) fn has_twin(program: &Program, config: &Config, id: MethodId) -> bool {
+    let method = program.symbols.method(id);
+    let Some(part) = method.declarations.first() else { return false };
+    let type_args: Vec<_> =
+        (0..method.type_params.len() as u16).map(|index| Type::MethodParam(id, index)).collect();
+    let request = Request {
+        project: program.solution.file(part.at.file).project,
+        method: id,
+        receiver: &program.symbols.self_type(method.owner),
+        type_args: &type_args,
+    };
+    lookup::named(program, config, &request)
+        .is_some_and(|named| arguments::any_fits(program, &request, &named))
+}
+
+/// The async methods of the console's reader and writers block like the others.
+fn is_console(program: &Program, at: CallRef, receiver: ExprId) -> bool {
+    let symbols = &program.symbols;
+    match program.body(at.function.body).exprs[receiver].kind {
+        crate::ir::ExprKind::Property { property, .. } => {
+            symbols.type_def(symbols.property(property).owner).full_name == "System.Console"
+        }
+        _ => false,
+    }
+}
+
+pub(super) fn is_value_task(ty: &Type) -> bool {
+    matches!(ty.known(), Some(Known::ValueTask | Known::ValueTaskOf))
+}
+
+/// Whether no value of either type is taken for the other.
+pub(super) fn are_unrelated(symbols: &crate::symbols::Symbols, first: &Type, second: &Type) -> bool {
+    !arguments::may_convert(symbols, first, second) && !arguments::may_convert(symbols, second, first)
+}

@@ -1,0 +1,135 @@
+//! One pass over a body, for all that the rules look up later.
+
+use super::CallRef;
+use super::graph::{Use, UseKind};
+use super::pairs::{Finder, Seed};
+use super::query::has_attribute;
+use crate::ir::{Body, BodyId, CallForm, Callee, ExprId, ExprKind, FunctionId, Node, Program, StmtKind};
+use crate::symbols::{Constant, FieldId, MethodId, Name, Symbols};
+
+#[derive(Default)]
+pub(super) struct Facts {
+    pub uses: Vec<Use>,
+    pub seeds: Vec<Seed>,
+    /// Names that may mean any method: of unresolved calls, and in text that did not parse.
+    pub names: Vec<Name>,
+    /// String constants that look like names.
+    pub strings: Vec<Name>,
+    /// What `nameof` gives, and where.
+    pub quoted: Vec<(Name, FunctionId, ExprId)>,
+    /// Each value that is assigned to a field.
+    pub stores: Vec<(FieldId, BodyId, ExprId)>,
+    pub thread_statics: Vec<(FunctionId, ExprId)>,
+}
+
+pub(super) fn scan(program: &Program, finder: &mut Finder, id: BodyId) -> Facts {
+    let body = program.body(id);
+    let mut facts = Facts::default();
+    for (function, index) in body.functions.iter().zip(0..) {
+        let at = FunctionId { body: id, index };
+        let mut scan =
+            Scan { symbols: &program.symbols, body, function: at, facts: &mut facts, assigned: None };
+        body.walk(Node::Stmt(function.block), &mut |node| match node {
+            Node::Stmt(stmt) => scan.statement(node, &body.stmts[stmt].kind),
+            Node::Expr(expr) => {
+                scan.expression(expr);
+                scan.facts.seeds.extend(finder.seed(CallRef { function: at, call: expr }));
+            }
+        });
+    }
+    facts
+}
+
+struct Scan<'a> {
+    symbols: &'a Symbols,
+    body: &'a Body,
+    function: FunctionId,
+    facts: &'a mut Facts,
+    /// The target of the last plain assignment, which is not read.
+    assigned: Option<ExprId>,
+}
+
+impl Scan<'_> {
+    fn statement(&mut self, node: Node, kind: &StmtKind) {
+        match kind {
+            StmtKind::Declare { using: Some(disposal), .. } | StmtKind::Using { disposal, .. } => {
+                self.add(node, UseKind::Hidden, disposal.method)
+            }
+            StmtKind::ForEach(each) => {
+                let methods = each.get_enumerator.iter().chain(&each.enumerator_methods);
+                self.add(node, UseKind::Hidden, methods.chain(&each.element_methods).copied());
+            }
+            StmtKind::Opaque(names) => self.facts.names.extend(names.iter().cloned()),
+            _ => {}
+        }
+    }
+
+    fn expression(&mut self, id: ExprId) {
+        let node = Node::Expr(id);
+        match &self.body.exprs[id].kind {
+            ExprKind::Call(call) => match &call.callee {
+                Callee::Method(method) if call.form == CallForm::Hidden => {
+                    self.add(node, UseKind::Hidden, [*method])
+                }
+                Callee::Method(method) => self.add(node, UseKind::Call, [*method]),
+                Callee::Unknown(name) => self.facts.names.push(name.clone()),
+                Callee::Delegate => {}
+            },
+            ExprKind::New { constructor, .. } => self.add(node, UseKind::Hidden, *constructor),
+            ExprKind::Property { property, .. } if self.assigned != Some(id) => {
+                self.add(node, UseKind::Hidden, self.symbols.property(*property).getter)
+            }
+            ExprKind::Assign { target, op, value, methods } => {
+                self.add(node, UseKind::Hidden, methods.iter().copied());
+                self.assigned = op.is_none().then_some(*target);
+                self.store(id, *target, *value);
+            }
+            ExprKind::Field { field, .. }
+                if has_attribute(&self.symbols.field(*field).attributes, &["ThreadStatic"]) =>
+            {
+                self.facts.thread_statics.push((self.function, id))
+            }
+            ExprKind::Lambda { function, .. } => {
+                self.add(node, UseKind::Delegate, [self.body.functions[*function as usize].method])
+            }
+            ExprKind::MethodGroup { method: Some(method), .. } => {
+                self.add(node, UseKind::Delegate, [*method])
+            }
+            ExprKind::MethodGroup { name, .. } | ExprKind::UnknownMember { name, .. } => {
+                self.facts.names.push(name.clone())
+            }
+            ExprKind::Constant(Constant::Text(text)) if is_name(text) => {
+                self.facts.strings.push(text.clone())
+            }
+            ExprKind::NameOf(name) => self.facts.quoted.push((name.clone(), self.function, id)),
+            _ => {}
+        }
+    }
+
+    /// The use of a setter is the whole assignment.
+    fn store(&mut self, assignment: ExprId, target: ExprId, value: Option<ExprId>) {
+        let field = match &self.body.exprs[target].kind {
+            ExprKind::Field { field, .. } => Some(*field),
+            ExprKind::Property { property, .. } => {
+                let property = self.symbols.property(*property);
+                self.add(Node::Expr(assignment), UseKind::Hidden, property.setter);
+                property.backing_field
+            }
+            ExprKind::Aggregate { items, .. } => {
+                items.iter().for_each(|&item| self.store(assignment, item, value));
+                None
+            }
+            _ => None,
+        };
+        self.facts.stores.extend(field.zip(value).map(|(field, value)| (field, self.function.body, value)));
+    }
+
+    fn add(&mut self, node: Node, kind: UseKind, methods: impl IntoIterator<Item = MethodId>) {
+        let function = self.function;
+        self.facts.uses.extend(methods.into_iter().map(|method| Use { function, node, method, kind }));
+    }
+}
+
+fn is_name(text: &str) -> bool {
+    text.chars().all(super::text::is_word_part)
+}

@@ -1,0 +1,136 @@
+//! An await right at its call.
+
+use super::layout::space_before;
+use super::{await_suffix, imports};
+use crate::ir::{Body, ExprId, ExprKind, Node, Program, StmtKind};
+use crate::plan::text::{tokens, tokens_from, words};
+use crate::plan::tree::{Tree, span_of};
+use crate::plan::{CallRef, Guard, NewAwait, Plan, guard_of};
+use crate::rewrite::edits::Edits;
+use crate::span::Span;
+use crate::symbols::Known;
+
+/// Awaits a call where it stands. Inner calls must come first.
+pub(in crate::rewrite) fn await_in_place(program: &Program, plan: &Plan, at: CallRef, edits: &mut Edits) {
+    let Some(new) = plan.awaits.get(&at) else { return };
+    let body = program.body(at.function.body);
+    let is_configured = new.replaces != at.call && unblock(body, at.call, new.replaces, edits);
+    let suffix = if is_configured { "" } else { await_suffix(program, plan, at.function) };
+    let span = body.exprs[new.replaces].span;
+    // Only a call that must stay in place can be under `?.`.
+    let tree = new.must_stay_in_place.then(|| Tree::of(body));
+    match tree.as_ref().and_then(|tree| Some((tree, guard_of(program, tree, at.function, new.replaces)?))) {
+        None | Some((_, Guard::None)) => surround(span, suffix, edits),
+        Some((_, Guard::Fallback(chain))) => {
+            let finished = finished_task(program, plan, at, new);
+            edits.prepend(body.exprs[chain].span.start, "await (");
+            edits.append(body.exprs[chain].span.end, format!(" ?? {finished}){suffix}"));
+        }
+        Some((tree, Guard::Test { chain, receiver })) => {
+            let (test, otherwise) = null_test(program, at, chain, receiver, edits);
+            let (open, close) = if needs_brackets(edits.original(), span) { ("(", ")") } else { ("", "") };
+            let mark = question_mark(edits.original(), body.exprs[receiver].span.end);
+            edits.replace(mark, format!("{} ? {open}await {}", test.0, test.1));
+            edits.append(span.end, format!("{suffix}{close}"));
+            let (open, close) =
+                if stands_alone(body, tree, chain, edits.original()) { ("", "") } else { ("(", ")") };
+            edits.prepend(body.exprs[chain].span.start, open);
+            edits.append(body.exprs[chain].span.end, format!(" : {otherwise}{close}"));
+        }
+    }
+}
+
+pub(super) fn surround(span: Span, suffix: &str, edits: &mut Edits) {
+    let (open, close) = if needs_brackets(edits.original(), span) { ("(", ")") } else { ("", "") };
+    edits.prepend(span.start, format!("{open}await "));
+    edits.append(span.end, format!("{suffix}{close}"));
+}
+
+/// Whether what follows would otherwise apply to the task.
+fn needs_brackets(text: &str, span: Span) -> bool {
+    tokens_from(text, span.end).next().is_some_and(|next| {
+        let rest = &text[next.span.start as usize..];
+        let after_mark = rest.strip_prefix('?').map(str::trim_start);
+        rest.starts_with(['.', '[', '('])
+            || rest.starts_with('!') && !rest.starts_with("!=")
+            || rest.starts_with("->")
+            || after_mark.is_some_and(|after| after.starts_with('.'))
+            || rest.starts_with("?[")
+    })
+}
+
+/// Removes `.Result` or the like. Returns whether a `ConfigureAwait` remains.
+fn unblock(body: &Body, call: ExprId, blocking: ExprId, edits: &mut Edits) -> bool {
+    let text = edits.original();
+    let tail = Span::new(body.exprs[call].span.end, body.exprs[blocking].span.end);
+    let tail: Vec<_> = tokens(text, tail).collect();
+    let Some(member) = tail.iter().position(|token| matches!(token.text, "Result" | "Wait" | "GetAwaiter"))
+    else {
+        return false;
+    };
+    let dot = tail[member.saturating_sub(1)].span.start;
+    edits.replace(Span::new(space_before(text, dot), body.exprs[blocking].span.end), "");
+    tail.iter().any(|token| token.text == "ConfigureAwait")
+}
+
+fn finished_task(program: &Program, plan: &Plan, at: CallRef, new: &NewAwait) -> String {
+    let body = program.body(at.function.body);
+    if new.returns_value_task {
+        return "default".into();
+    }
+    match imports::completed_task(program, plan, body.file) {
+        // `??` finds no common type for two different results.
+        (task, false) => format!("({}){task}", imports::task(program, plan, body.file)),
+        (task, true) => task,
+    }
+}
+
+/// What follows the receiver to test it, the name that it has after that, and the null of the chain.
+fn null_test(
+    program: &Program,
+    at: CallRef,
+    chain: ExprId,
+    receiver: ExprId,
+    edits: &Edits,
+) -> ((String, String), String) {
+    let (body, text) = (program.body(at.function.body), edits.original());
+    let keyword = body.exprs[chain].ty.nullable_value().and_then(|value| Known::keyword(value.known()?));
+    let otherwise = keyword.map_or("null".into(), |keyword| format!("({keyword}?)null"));
+    let written = &text[body.exprs[receiver].span.range()];
+    if matches!(body.exprs[receiver].kind, ExprKind::Local(_)) {
+        let has_not = crate::plan::language(program.solution.project_of(body.file)) >= 90;
+        return (((if has_not { " is not null" } else { " is object" }).into(), written.into()), otherwise);
+    }
+    // Each such chain of a member gets a number of its own.
+    let is_earlier = |expr: &&crate::ir::Expr| {
+        matches!(expr.kind, ExprKind::IfNotNull { .. }) && expr.span < body.exprs[chain].span
+    };
+    let earlier = body.exprs.values().filter(is_earlier).count();
+    let code = &text[span_of(body, Node::Stmt(body.functions[0].block)).range()];
+    let names =
+        (1..).map(|number| if number == 1 { "present".to_owned() } else { format!("present{number}") });
+    let name = names.filter(|name| words(code).all(|word| word != name)).nth(earlier).unwrap_or_default();
+    ((format!(" is {{ }} {name}"), name), otherwise)
+}
+
+/// The `?` after a receiver, and the white space before it.
+fn question_mark(text: &str, receiver_end: u32) -> Span {
+    let mark = tokens_from(text, receiver_end).find(|token| token.text == "?");
+    mark.map_or(Span::empty(receiver_end), |mark| {
+        Span::new(space_before(text, mark.span.start), mark.span.end)
+    })
+}
+
+/// Whether a conditional expression needs no brackets there.
+fn stands_alone(body: &Body, tree: &Tree, chain: ExprId, text: &str) -> bool {
+    let ends_statement =
+        tokens_from(text, body.exprs[chain].span.end).next().is_some_and(|next| next.text == ";");
+    ends_statement
+        && match tree.parent(Node::Expr(chain)) {
+            Some(Node::Stmt(stmt)) => {
+                matches!(body.stmts[stmt].kind, StmtKind::Declare { .. } | StmtKind::Return(_))
+            }
+            Some(Node::Expr(parent)) => matches!(body.exprs[parent].kind, ExprKind::Assign { .. }),
+            None => false,
+        }
+}
