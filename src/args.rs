@@ -36,6 +36,9 @@ pub struct Input {
     /// Count races, but not what happens after a failure
     #[arg(long)]
     pub assume_no_exceptions: bool,
+    /// Treat console output as a log, whose lines may come in any order
+    #[arg(long)]
+    pub console_is_log: bool,
     /// Which target of a multi-targeted project to read [default: the newest]
     #[arg(long, value_name = "TFM")]
     pub framework: Option<String>,
@@ -48,6 +51,7 @@ impl Input {
     pub fn options(&self) -> Options {
         Options {
             assume_no_exceptions: self.assume_no_exceptions,
+            console_is_log: self.console_is_log,
             framework: self.framework.clone(),
             config: self.config.clone(),
             msbuild: Some(Arc::new(DotnetMsBuild::in_user_cache())),

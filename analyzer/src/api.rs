@@ -10,6 +10,8 @@ use crate::span::Position;
 pub struct Options {
     /// The paper's model: races count, what happens after a failure does not.
     pub assume_no_exceptions: bool,
+    /// The order of console output is not behaviour.
+    pub console_is_log: bool,
     pub framework: Option<String>,
     /// Instead of `asyncify.toml` beside the solution.
     pub config: Option<PathBuf>,
@@ -27,7 +29,49 @@ pub struct Summary {
     pub variants_without_exceptions: String,
     pub converted: Vec<ConvertedCall>,
     pub blocked: Vec<BlockedCall>,
+    /// What holds back awaits, by how many.
+    pub blockers: Vec<Blocker>,
     pub stats: Stats,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Blocker {
+    pub cause: String,
+    pub sites: usize,
+    pub remedy: Option<String>,
+    /// One of the calls that it holds back.
+    pub example: Position,
+}
+
+/// One thing that holds back a call or its await.
+#[derive(Clone, Debug, Serialize)]
+pub struct Explanation {
+    #[serde(flatten)]
+    pub at: Position,
+    pub call: String,
+    /// A stable kebab-case code.
+    pub reason: String,
+    pub message: String,
+    /// The lines that the await does pass, in the maximal variant.
+    pub covers: Vec<u32>,
+    /// The statement that it cannot pass.
+    pub stops_at: Option<Position>,
+    pub accesses: Vec<Access>,
+    pub remedy: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Access {
+    pub what: String,
+    /// Each call on the way, outermost first, and at last the access itself.
+    pub trail: Vec<Note>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Note {
+    #[serde(flatten)]
+    pub at: Position,
+    pub text: String,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -14,12 +14,16 @@ mod effects;
 mod error;
 mod ir;
 mod patch;
+mod placement;
 mod plan;
 mod project;
 mod rewrite;
+mod sites;
+mod space;
 mod span;
 mod symbols;
 mod syntax;
+mod words;
 
 pub use analysis::{Analysis, Variant};
 pub use api::*;

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use asyncify_analyzer::{BlockedCall, Summary};
+use asyncify_analyzer::{BlockedCall, Blocker, Summary};
 use serde::Serialize;
 
 use crate::args::Input;
@@ -44,6 +44,7 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
         writeln!(out, "Read {files}: {lines}, {}.", counted(stats.methods, "method"))?;
         write_converted(out, &summary, shown)?;
         write_blocked(out, &summary.blocked, shown)?;
+        write_blockers(out, &summary.blockers, shown)?;
         write_variants(out, &summary)
     })?;
     Ok(Status::Done)
@@ -75,6 +76,18 @@ fn write_blocked(out: &mut impl Write, blocked: &[BlockedCall], shown: usize) ->
         write_some(out, rows, shown, "    ")?;
     }
     Ok(())
+}
+
+fn write_blockers(out: &mut impl Write, blockers: &[Blocker], shown: usize) -> io::Result<()> {
+    if blockers.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "\nHolds back awaits (`asyncify explain FILE:LINE` shows how):")?;
+    let rows = blockers.iter().map(|Blocker { cause, sites, remedy, example }| {
+        let remedy = remedy.as_ref().map_or_else(String::new, |text| format!("\n        {text}"));
+        format!("  {sites:>4}  {cause}, as at {}:{}{remedy}", example.file, example.line)
+    });
+    write_some(out, rows, shown, "  ")
 }
 
 fn write_some(

@@ -6,6 +6,7 @@ mod calls;
 mod choice;
 mod completions;
 mod diff;
+mod explain;
 mod init;
 mod list;
 mod report;
@@ -22,6 +23,7 @@ pub enum Command {
     List(list::Args),
     Diff(diff::Args),
     Apply(apply::Args),
+    Explain(explain::Args),
     Tune(tune::Args),
     Calls(calls::Args),
     Report(report::Args),
@@ -37,6 +39,7 @@ impl Command {
             Command::List(args) => list::run(args),
             Command::Diff(args) => diff::run(args),
             Command::Apply(args) => apply::run(args),
+            Command::Explain(args) => explain::run(args),
             Command::Tune(args) => tune::run(args),
             Command::Calls(args) => calls::run(args),
             Command::Report(args) => report::run(args),

@@ -61,6 +61,12 @@ impl<'a> Edits<'a> {
         out + &self.text[done..span.end as usize]
     }
 
+    /// The text of `span` with its edits made, which stay.
+    pub fn peek(&self, span: Span) -> String {
+        let edits = self.edits.iter().filter(|edit| edit.belongs_to(span)).cloned().collect();
+        Edits { text: self.text, edits }.take(span)
+    }
+
     pub fn finish(mut self) -> String {
         for edit in &mut self.edits {
             if edit.span.start == edit.span.end

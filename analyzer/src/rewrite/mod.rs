@@ -2,3 +2,83 @@
 
 mod convert;
 mod edits;
+mod moves;
+
+use std::collections::BTreeMap;
+
+pub(crate) use edits::Edits;
+use rayon::prelude::*;
+
+use crate::ir::FunctionId;
+use crate::placement::{Choices, MethodId, StepId};
+use crate::project::FileId;
+use crate::space::SpaceView;
+
+/// Adds code of its own to a variant, for measuring.
+pub(crate) trait Instrument: Sync {
+    /// A statement for the place where the await of `task` stands if this pass is not made.
+    fn position(&self, pass: u32, task: &str) -> String;
+
+    /// A statement to put in front of a step, after the positions.
+    fn step(&self, method: MethodId, step: StepId) -> Option<String>;
+
+    /// Edits a function before its awaits are added and moved.
+    fn before(&self, function: FunctionId, edits: &mut Edits);
+
+    /// Edits it afterwards. Its statements can no longer be edited, but its braces can.
+    fn after(&self, function: FunctionId, edits: &mut Edits);
+}
+
+/// The new text of each file that the variant changes.
+pub(crate) fn files(
+    space: SpaceView,
+    choices: &Choices,
+    instrument: Option<&dyn Instrument>,
+) -> Vec<(FileId, String)> {
+    let (program, plan) = (space.cx.program, space.cx.plan);
+    let mut functions: BTreeMap<FileId, Vec<FunctionId>> =
+        plan.changed_files().map(|file| (file, Vec::new())).collect();
+    let is_changed = |&(method, flow): &(MethodId, &crate::sites::Flow)| {
+        instrument.is_some() && flow.is_editable
+            || space.sites_of(method).any(|at| space.is_moved(choices, at))
+    };
+    let moved = space.sites.flows.iter().enumerate().filter(is_changed).map(|(_, flow)| flow.function);
+    for function in
+        moved.chain(plan.functions.keys().copied()).chain(plan.awaits.keys().map(|at| at.function))
+    {
+        functions.entry(program.body(function.body).file).or_default().push(function);
+    }
+    (functions.into_par_iter())
+        .map(|(file, functions)| (file, rewrite(space, choices, instrument, file, functions)))
+        .filter(|(file, text)| *text != program.solution.file(*file).text)
+        .collect()
+}
+
+fn rewrite(
+    space: SpaceView,
+    choices: &Choices,
+    instrument: Option<&dyn Instrument>,
+    file: FileId,
+    mut functions: Vec<FunctionId>,
+) -> String {
+    let (program, plan) = (space.cx.program, space.cx.plan);
+    let mut edits = Edits::new(&program.solution.file(file).text);
+    convert::calls(program, plan, file, &mut edits);
+    // A statement that moves takes along the finished text of the lambdas in it.
+    functions.sort_by_key(|&id| {
+        (id.body, program.body(id.body).stmts[program.function(id).block].span.range().len(), id)
+    });
+    functions.sort_by_key(|id| (id.body, id.index == 0));
+    functions.dedup();
+    let mut names = moves::Names::default();
+    for function in functions {
+        instrument.inspect(|it| it.before(function, &mut edits));
+        moves::awaits(space, choices, instrument, function, &mut names, &mut edits);
+        instrument.inspect(|it| it.after(function, &mut edits));
+        if plan.functions.contains_key(&function) {
+            convert::function(program, plan, function, &mut edits);
+        }
+    }
+    convert::file(program, plan, file, &mut edits);
+    edits.finish()
+}

@@ -1,0 +1,174 @@
+//! Ids, which spell out a variant: `<model><fingerprint>-<passes>[-<calls left synchronous>]`.
+
+use sha2::{Digest, Sha256};
+
+use super::{Analysis, Variant};
+use crate::Error;
+use crate::project::FileId;
+use crate::space::{Premises, Space};
+
+const DIGITS: &[u8; 32] = b"0123456789abcdefghijklmnopqrstuv";
+const ASYNC: char = 'a';
+const ASYNC_WITHOUT_EXCEPTIONS: char = 'n';
+/// How a row of bits is written: one by one, or as the lengths of its runs.
+const PLAIN: char = 'b';
+const RUNS: char = 'r';
+
+impl Analysis {
+    pub fn id(&self, variant: &Variant) -> String {
+        let premises = &variant.space.premises;
+        let model = if premises.minds_failures { ASYNC } else { ASYNC_WITHOUT_EXCEPTIONS };
+        let passes = encode(&variant.space.placements.lattice.to_bits(&variant.choices));
+        let id = format!("{model}{}-{passes}", self.fingerprint(premises.minds_failures));
+        if premises.without.is_empty() {
+            return id;
+        }
+        let converted: Vec<bool> =
+            self.space.plan.converted.iter().map(|call| !premises.without.contains(call)).collect();
+        format!("{id}-{}", encode(&converted))
+    }
+
+    /// From `maximal`, `strong` or an id.
+    pub fn variant(&self, name: &str) -> Result<Variant, Error> {
+        match name {
+            "maximal" => return Ok(self.maximal()),
+            "strong" => return Ok(self.strong()),
+            _ => {}
+        }
+        let malformed = || {
+            Error::Usage(format!(
+                "`{name}` is no variant: give `maximal`, `strong`, `best` or an id from `list`"
+            ))
+        };
+        let (head, rest) = name.split_once('-').ok_or_else(malformed)?;
+        let fingerprint = head
+            .strip_prefix([ASYNC, ASYNC_WITHOUT_EXCEPTIONS])
+            .filter(|it| it.len() == 8)
+            .ok_or_else(malformed)?;
+        let minds_failures = head.starts_with(ASYNC);
+        if fingerprint != self.fingerprint(minds_failures) {
+            return Err(Error::Usage(format!(
+                "the variant `{name}` describes other code than {} has now, or was listed with other options",
+                self.solution().entry.display()
+            )));
+        }
+        self.decode(minds_failures, rest).ok_or_else(malformed)
+    }
+
+    fn decode(&self, minds_failures: bool, text: &str) -> Option<Variant> {
+        let (passes, converted) = text.split_once('-').unwrap_or((text, "r"));
+        let calls = &self.space.plan.converted;
+        let without = calls
+            .iter()
+            .zip(decode(converted, calls.len())?)
+            .filter(|(_, kept)| !kept)
+            .map(|(&call, _)| call);
+        let space = self.space_for(Premises { minds_failures, without: without.collect() });
+        let lattice = &space.placements.lattice;
+        let bits = decode(passes, lattice.to_bits(&lattice.minimal()).len())?;
+        Some(Variant::new(&space, lattice.choices_from(&bits)?))
+    }
+
+    fn fingerprint(&self, minds_failures: bool) -> String {
+        let space = self.space_for(Premises { minds_failures, without: Default::default() });
+        let bytes = space.fingerprint.get_or_init(|| self.digest(&space));
+        plain(&bytes.iter().flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1 == 1)).collect::<Vec<_>>())
+    }
+
+    /// Of the files that variants edit, and of what can be chosen in them. Line ends do not count,
+    /// since git changes them from one machine to the next.
+    fn digest(&self, space: &Space) -> [u8; 5] {
+        let program = self.program();
+        let file_of = |method: usize| program.body(space.sites.flows[method].function.body).file;
+        let mut files: Vec<FileId> =
+            space.plan.changed_files().chain(space.movable.iter().map(|at| file_of(at.method))).collect();
+        files.sort_unstable();
+        files.dedup();
+        let mut hash = Sha256::new();
+        for file in files {
+            program.solution.file(file).text.split('\r').for_each(|part| hash.update(part));
+        }
+        for at in &space.plan.converted {
+            hash.update(self.name_position(at.function, at.call).line.to_le_bytes());
+        }
+        let lattice = &space.placements.lattice;
+        for &at in &space.movable {
+            let flow = &space.sites.flows[at.method];
+            hash.update(self.name_position(flow.function, flow.sites[at.site].call).line.to_le_bytes());
+            for pass in space.placements.passes_of(at) {
+                hash.update([
+                    u8::from(lattice.is_possible(pass)),
+                    u8::from(lattice.choice_of(pass).is_some()),
+                ]);
+            }
+        }
+        let digest = hash.finalize();
+        std::array::from_fn(|at| digest[at])
+    }
+}
+
+fn encode(bits: &[bool]) -> String {
+    let (plain, runs) = (plain(bits), runs(bits));
+    if runs.len() <= plain.len() { format!("{RUNS}{runs}") } else { format!("{PLAIN}{plain}") }
+}
+
+fn plain(bits: &[bool]) -> String {
+    let digit = |five: &[bool]| five.iter().rfold(0, |sum, &bit| 2 * sum + usize::from(bit));
+    bits.chunks(5).map(|five| char::from(DIGITS[digit(five)])).collect()
+}
+
+/// The first run is of ones, and the last is left out. A digit above 15 says that more follow.
+fn runs(bits: &[bool]) -> String {
+    let mut lengths: Vec<usize> = bits.chunk_by(|a, b| a == b).map(<[bool]>::len).collect();
+    lengths.splice(..0, (bits.first() == Some(&false)).then_some(0));
+    lengths.pop();
+    let mut text = String::new();
+    for mut length in lengths {
+        while length > 15 {
+            text.push(DIGITS[16 + length % 16].into());
+            length /= 16;
+        }
+        text.push(DIGITS[length].into());
+    }
+    text
+}
+
+fn decode(text: &str, length: usize) -> Option<Vec<bool>> {
+    let digits: Vec<usize> =
+        text.chars().skip(1).map(|it| Some(it.to_digit(32)? as usize)).collect::<Option<_>>()?;
+    let mut bits = Vec::new();
+    if text.starts_with(PLAIN) {
+        bits.extend(digits.iter().flat_map(|digit| (0..5).map(move |bit| digit >> bit & 1 == 1)));
+        bits.resize(length, false);
+    } else {
+        let mut value = true;
+        for run in digits.split_inclusive(|&digit| digit < 16) {
+            let run =
+                run.iter().try_rfold(0usize, |sum, digit| sum.checked_mul(16)?.checked_add(digit % 16))?;
+            bits.resize(bits.len().checked_add(run).filter(|&total| total <= length)?, value);
+            value = !value;
+        }
+        bits.resize(length, value);
+    }
+    (encode(&bits) == text).then_some(bits)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn bits_come_back(runs in prop::collection::vec((any::<bool>(), 0..70usize), 0..8)) {
+            let bits: Vec<bool> = runs.into_iter().flat_map(|(bit, length)| vec![bit; length]).collect();
+            prop_assert_eq!(decode(&encode(&bits), bits.len()), Some(bits));
+        }
+
+        #[test]
+        fn other_text_is_refused_or_means_itself(text in "[br]?[0-9a-zé]{0,40}", length in 0..100usize) {
+            prop_assert!(decode(&text, length).is_none_or(|bits| bits.len() == length && encode(&bits) == text));
+        }
+    }
+}

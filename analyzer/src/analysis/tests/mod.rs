@@ -1,0 +1,18 @@
+//! Source in, variants out.
+
+mod brute_force;
+
+use super::{Analysis, Variant, with_deep_stack};
+use crate::api::Options;
+use crate::config::Config;
+use crate::project::Solution;
+
+fn analyze(source: &str, assume_no_exceptions: bool) -> Analysis {
+    let options = Options { assume_no_exceptions, ..Options::default() };
+    with_deep_stack(|| Analysis::of(Solution::of_source(source), Config::built_in(), &options))
+}
+
+fn text(analysis: &Analysis, variant: &Variant) -> String {
+    let changed = analysis.texts(variant).pop().map(|(_, text)| text);
+    changed.unwrap_or_else(|| analysis.solution().files[0].text.clone())
+}

@@ -1,0 +1,116 @@
+//! Writes the awaits of one function where a variant has them.
+
+mod blocks;
+mod guards;
+mod names;
+mod pieces;
+mod schedule;
+mod statements;
+mod style;
+
+pub(super) use names::Names;
+use rustc_hash::FxHashMap;
+use schedule::Schedule;
+use style::Style;
+
+use super::{Edits, Instrument, convert};
+use crate::ir::{Body, ExprId, FunctionId};
+use crate::placement::{Choices, MethodId, SiteId, SiteRef};
+use crate::plan::CallRef;
+use crate::sites::{Flow, Form, SiteView};
+use crate::space::SpaceView;
+
+pub(super) fn awaits(
+    space: SpaceView,
+    choices: &Choices,
+    instrument: Option<&dyn Instrument>,
+    function: FunctionId,
+    names: &mut Names,
+    edits: &mut Edits,
+) {
+    let Some(method) = space.sites.id(function) else { return await_in_place(space, function, &[], edits) };
+    let flow = &space.sites.flows[method];
+    let instrument = instrument.filter(|_| flow.is_editable && space.cx.is_async(function));
+    let schedule = Schedule::new(space, choices, method, instrument.is_some());
+    let lifted: Vec<ExprId> = schedule.lifted_sites(flow).map(|site| flow.sites[site].call).collect();
+    await_in_place(space, function, &lifted, edits);
+    if schedule.changes_anything() || instrument.is_some() {
+        let body = space.cx.body(function);
+        let style = Style::of(edits.original());
+        names.enter(space.cx, function);
+        let (tasks, finishes) = Default::default();
+        Writer {
+            space,
+            choices,
+            instrument,
+            method,
+            flow,
+            body,
+            schedule,
+            style,
+            names,
+            edits,
+            tasks,
+            finishes,
+        }
+        .function();
+    }
+}
+
+/// Adds the new awaits that stay at their calls, inner ones first.
+fn await_in_place(space: SpaceView, function: FunctionId, lifted: &[ExprId], edits: &mut Edits) {
+    let (program, plan) = (space.cx.program, space.cx.plan);
+    let mut calls: Vec<CallRef> =
+        space.cx.new_awaits(function).filter(|at| !lifted.contains(&at.call)).collect();
+    calls.sort_by_key(|at| program.body(function.body).exprs[at.call].span.range().len());
+    calls.into_iter().for_each(|at| convert::await_in_place(program, plan, at, edits));
+}
+
+struct Writer<'a, 'text> {
+    space: SpaceView<'a>,
+    choices: &'a Choices,
+    instrument: Option<&'a dyn Instrument>,
+    method: MethodId,
+    flow: &'a Flow,
+    body: &'a Body,
+    schedule: Schedule,
+    style: Style,
+    names: &'a mut Names,
+    edits: &'a mut Edits<'text>,
+    /// The variable of each task that has been started.
+    tasks: FxHashMap<SiteId, String>,
+    /// The text that takes a site's result, kept since every arm may need it.
+    finishes: FxHashMap<SiteId, statements::FinishText>,
+}
+
+impl<'a> Writer<'a, '_> {
+    fn at(&self, site: SiteId) -> SiteRef {
+        SiteRef { method: self.method, site }
+    }
+
+    fn view(&self, site: SiteId) -> SiteView<'a> {
+        self.space.judge().view(self.at(site))
+    }
+
+    /// `await task`, configured as the site's own await is.
+    fn awaited(&self, site: SiteId) -> String {
+        format!("await {}{}", self.tasks[&site], self.suffix(site))
+    }
+
+    fn suffix(&self, site: SiteId) -> String {
+        let (cx, function) = (self.space.cx, self.flow.function);
+        match &self.flow.sites[site].form {
+            Form::Awaited { call, .. } if call.is_new => {
+                convert::await_suffix(cx.program, cx.plan, function).to_owned()
+            }
+            Form::Awaited { call, .. } => call
+                .configuration
+                .map_or_else(String::new, |span| format!(".{}", cx.file(function).slice(span))),
+            Form::Stored { awaits } => {
+                let written = cx.file(function).slice(self.body.stmts[awaits[0]].span).trim_end_matches(';');
+                written.find(".ConfigureAwait(").map_or("", |at| &written[at..]).to_owned()
+            }
+            Form::Returned => String::new(),
+        }
+    }
+}

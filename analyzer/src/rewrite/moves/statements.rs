@@ -1,0 +1,236 @@
+//! The statements that start a task, and those that await it.
+
+use super::Writer;
+use super::guards::Pending;
+use super::pieces::{Piece, Pieces};
+use crate::ir::{ExprId, StmtKind};
+use crate::placement::{Point, SiteId};
+use crate::sites::{Form, Protection, Sinking};
+use crate::span::Span;
+use crate::words::is_word_character;
+
+#[derive(Clone, Default)]
+pub(super) struct FinishText {
+    /// For the site's own block, and for an arm.
+    own: String,
+    in_arm: String,
+    /// The declaration that must follow arms which only await.
+    deferred: Option<String>,
+    /// For a `catch`, if awaiting the task is not enough there.
+    pub replay: Option<String>,
+}
+
+impl Writer<'_, '_> {
+    /// Writes `var name = call;` for one part of a statement.
+    pub(super) fn lift(&mut self, split: usize, part: usize, pending: &mut Pending, out: &mut Pieces) {
+        let (stmt, part) = (self.flow.splits[split].stmt, &self.flow.splits[split].parts[part]);
+        let Some(site) = part.site else {
+            let name = self.names.for_value(self.space.cx, self.flow, stmt, part.value, part.value);
+            let text = self.replace(part.value, &name);
+            return out.push(Piece::declaring(&name, &text));
+        };
+        let Form::Awaited { call, .. } = self.flow.sites[site].form else { return };
+        let name = self.names.for_task(self.space.cx, self.flow, stmt, part.value, call.call);
+        // A `ValueTask` may be awaited only once.
+        let text = self.edits.take(self.body.exprs[call.call].span)
+            + if call.is_value_task { ".AsTask()" } else { "" };
+        self.tasks.insert(site, name.clone());
+        out.push(Piece { starts: Some((site, text.clone())), ..Piece::declaring(&name, &text) });
+        pending.add(site, false);
+        if self.flow.splits[split].parts.len() == 1 && self.flow.splits[split].sinks {
+            self.await_inside(site, part.value);
+            self.prepare_finish(site, out);
+        }
+    }
+
+    /// Takes over a task that the source stores.
+    pub(super) fn adopt(&mut self, site: SiteId, pending: &mut Pending, out: &mut Pieces) {
+        let StmtKind::Declare { declarators, .. } = &self.body.stmts[self.flow.sites[site].stmt].kind else {
+            return;
+        };
+        self.tasks.insert(site, self.body.locals[declarators[0].local].name.to_string());
+        pending.add(site, true);
+        self.prepare_finish(site, out);
+    }
+
+    /// Awaits the tasks that end at this point, in the order in which they started.
+    pub(super) fn settle(&mut self, point: Point, pending: &mut Pending, out: &mut Pieces) {
+        let due: Vec<SiteId> =
+            pending.sites().into_iter().filter(|&site| self.schedule.points[site].contains(&point)).collect();
+        let mut finishing: Vec<usize> = (0..self.flow.splits.len())
+            .filter(|&split| {
+                self.schedule.lifted[split] > 0 && self.schedule.finish_point(self.flow, split) == point
+            })
+            .filter(|&split| self.flow.splits[split].parts.len() > 1 || !self.flow.splits[split].sinks)
+            .collect();
+        self.guard_awaits(&due, pending, out);
+        pending.remove(&due);
+        for &site in &due {
+            self.finish_earlier(&mut finishing, site, pending, out);
+            match self.flow.sites[site].form {
+                Form::Awaited { call, split } if finishing.contains(&split) => {
+                    self.await_inside(site, call.value);
+                    out.settle_next(site);
+                }
+                Form::Awaited { call, .. } if !self.finishes.contains_key(&site) => {
+                    self.await_into_variable(site, call.value, out)
+                }
+                _ => self.finish_alone(site, point, out),
+            }
+        }
+        self.finish_earlier(&mut finishing, SiteId::MAX, pending, out);
+    }
+
+    /// Ends the statements with several parts that come before this site's.
+    fn finish_earlier(
+        &mut self,
+        finishing: &mut Vec<usize>,
+        site: SiteId,
+        pending: &mut Pending,
+        out: &mut Pieces,
+    ) {
+        let flow = self.flow;
+        let is_earlier = |split: &mut usize| {
+            flow.splits[*split].parts.iter().filter_map(|part| part.site).all(|own| own < site)
+        };
+        for index in
+            finishing.extract_if(.., is_earlier).filter(|&split| flow.splits[split].sinks).collect::<Vec<_>>()
+        {
+            let split = &flow.splits[index];
+            for part in &split.parts[self.schedule.lifted[index]..] {
+                self.guard_step(part.step, pending, out);
+            }
+            let text = self.statement_text(split.stmt);
+            out.push(self.piece(split.stmt, text));
+        }
+    }
+
+    fn finish_alone(&mut self, site: SiteId, point: Point, out: &mut Pieces) {
+        let texts = self.finishes[&site].clone();
+        let stmt = self.flow.finishing_statement(site);
+        let piece = if point.block == self.flow.method.sites[site].block {
+            self.piece(stmt, texts.own)
+        } else {
+            Piece::new(texts.in_arm)
+        };
+        out.push(Piece { settles: vec![site], ..piece });
+    }
+
+    /// Declares the results of tasks that were awaited in the arms above.
+    pub(super) fn declare_deferred(&mut self, settled: &[SiteId], out: &mut Pieces) {
+        for &site in settled {
+            if let Some(text) = self.finishes.get(&site).and_then(|texts| texts.deferred.clone()) {
+                out.push(self.piece(self.flow.finishing_statement(site), text));
+            }
+        }
+    }
+
+    /// Nothing can follow arms that all jump away.
+    pub(super) fn forget_deferred(&mut self, settled: Vec<SiteId>) -> Vec<SiteId> {
+        for site in &settled {
+            self.finishes.entry(*site).or_default().deferred = None;
+        }
+        settled
+    }
+
+    fn prepare_finish(&mut self, site: SiteId, out: &mut Pieces) {
+        let view = self.view(site);
+        let stmt = self.flow.finishing_statement(site);
+        let replay = match self.space.cx.minds_failures.then(|| view.protection()) {
+            Some(Protection::Replay(value)) => {
+                let discard =
+                    if self.body.exprs[value].ty == crate::symbols::Type::Void { "" } else { "_ = " };
+                Some(format!("{discard}{};", self.edits.peek(self.body.exprs[value].span)))
+            }
+            _ => None,
+        };
+        let sinking = self.last_branch(site).and_then(|branch| Sinking::into_arms(view, branch));
+        let assignment = match &sinking {
+            Some(Sinking::Hoisted(declaration, ty)) => {
+                let local = &self.body.locals[declaration.local];
+                out.push(Piece {
+                    declares: vec![local.name.to_string()],
+                    ..Piece::new(format!("{ty} {};", self.name_at(local.span)))
+                });
+                Some(self.edits.peek(Span::new(local.span.start, self.body.stmts[stmt].span.end)))
+            }
+            _ => None,
+        };
+        let text = self.statement_text(stmt);
+        let texts = match (sinking, assignment) {
+            (_, Some(text)) => FinishText { own: text.clone(), in_arm: text, deferred: None, replay },
+            (Some(Sinking::Deferred), _) => FinishText {
+                own: text.clone(),
+                in_arm: self.awaited(site) + ";",
+                deferred: Some(text),
+                replay,
+            },
+            _ => FinishText { own: text.clone(), in_arm: text, deferred: None, replay },
+        };
+        self.finishes.insert(site, texts);
+    }
+
+    /// The last `if` that has one of the site's awaits inside.
+    fn last_branch(&self, site: SiteId) -> Option<crate::ir::StmtId> {
+        let own = self.flow.method.sites[site].block;
+        let arm =
+            self.schedule.points[site].iter().map(|point| point.block).filter(|&block| block != own).max()?;
+        let mut items = self.flow.method.blocks.iter().flatten();
+        let branch = items.find(
+            |item| matches!(item, crate::placement::Item::Branch { arms, .. } if arms.contains(&arm)),
+        )?;
+        Some(self.flow.codes[branch.whole()?].stmt)
+    }
+
+    fn name_at(&self, span: Span) -> &str {
+        &self.edits.original()[span.range()]
+    }
+
+    fn await_inside(&mut self, site: SiteId, value: ExprId) {
+        let span = self.body.exprs[value].span;
+        let next = self.edits.original()[span.end as usize..].trim_start();
+        let is_receiver = ["[", "(", "?.", "?["].iter().any(|it| next.starts_with(it))
+            || next.starts_with('.') && !next.starts_with("..")
+            || next.starts_with('!') && !next.starts_with("!=");
+        let is_new = matches!(self.flow.sites[site].form, Form::Awaited { call, .. } if call.is_new);
+        // A comment could hide what follows.
+        let text = if is_new && (is_receiver || next.starts_with("//") || next.starts_with("/*")) {
+            format!("({})", self.awaited(site))
+        } else {
+            self.awaited(site)
+        };
+        self.replace(value, &text);
+    }
+
+    /// For a result that is there before the rest of its statement is.
+    fn await_into_variable(&mut self, site: SiteId, value: ExprId, out: &mut Pieces) {
+        let source = &self.flow.sites[site];
+        let name = self.names.for_value(self.space.cx, self.flow, source.stmt, value, source.call);
+        let text = match out.take_start(site) {
+            Some(call) => format!("await {}{}", call.trim_end_matches(".AsTask()"), self.suffix(site)),
+            None => self.awaited(site),
+        };
+        let span = self.without_brackets(self.body.exprs[value].span);
+        self.edits.take(span);
+        self.edits.replace(span, &name);
+        out.push(Piece { settles: vec![site], ..Piece::declaring(&name, &text) });
+    }
+
+    /// `(await A()).B` needs no brackets once it is `a.B`.
+    fn without_brackets(&self, span: Span) -> Span {
+        let text = self.edits.original();
+        let Some(before) = text[..span.start as usize].strip_suffix('(') else { return span };
+        let is_argument =
+            before.trim_end().ends_with(|last| is_word_character(last) || ">)]!".contains(last));
+        let is_receiver = [").", ")["].iter().any(|it| text[span.end as usize..].starts_with(it));
+        if is_receiver && !is_argument { Span::new(span.start - 1, span.end + 1) } else { span }
+    }
+
+    /// Returns the text that stood there.
+    fn replace(&mut self, expr: ExprId, text: &str) -> String {
+        let span = self.body.exprs[expr].span;
+        let old = self.edits.take(span);
+        self.edits.replace(span, text);
+        old
+    }
+}

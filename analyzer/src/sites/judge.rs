@@ -1,0 +1,202 @@
+//! Answers the questions of `placement`.
+
+use super::code::{Code, node_accesses, twin_of};
+use super::sinking::{self, Sinking};
+use super::{Context, Flow, Form, Obstacle, Sites};
+use crate::effects::Accesses;
+use crate::ir::{Body, Node, StmtKind};
+use crate::placement::{Callees, MethodId, Oracle, SiteId, SiteRef, StepId};
+use crate::span::Span;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Judge<'a> {
+    pub cx: Context<'a>,
+    pub sites: &'a Sites,
+}
+
+/// One site, with all that is known round it.
+#[derive(Clone, Copy)]
+pub(crate) struct SiteView<'a> {
+    pub cx: Context<'a>,
+    pub flow: &'a Flow,
+    pub site: SiteId,
+    is_detached: bool,
+}
+
+impl<'a> Judge<'a> {
+    pub fn view(self, at: SiteRef) -> SiteView<'a> {
+        let flow = &self.sites.flows[at.method];
+        SiteView { cx: self.cx, flow, site: at.site, is_detached: self.sites.detached[at.method] }
+    }
+}
+
+impl Oracle for Judge<'_> {
+    type Accesses = Accesses;
+    type Obstacle = Obstacle;
+
+    fn obstacle(&self, at: SiteRef, step: StepId) -> Option<Obstacle> {
+        self.view(at).check(step).err()
+    }
+
+    fn may_split(&self, at: SiteRef, whole: StepId) -> bool {
+        let view = self.view(at);
+        Sinking::into_arms(view, view.flow.codes[whole].stmt).is_some()
+    }
+
+    fn must_finish_before(&self, at: SiteRef, later: SiteId) -> bool {
+        self.view(at).must_finish_before(later)
+    }
+
+    fn is_detached(&self, method: MethodId) -> bool {
+        self.sites.detached[method]
+    }
+
+    fn callees(&self, at: SiteRef) -> Callees {
+        let flow = &self.sites.flows[at.method];
+        let (cx, function, call) = (self.cx, flow.function, flow.sites[at.site].call);
+        let (targets, has_others) =
+            cx.effects.targets(cx.program, function, call, twin_of(cx, function, call));
+        let methods: Vec<MethodId> = targets.iter().filter_map(|&target| self.sites.id(target)).collect();
+        Callees { opaque: has_others || targets.is_empty() || methods.len() < targets.len(), methods }
+    }
+
+    fn accesses(&self, method: MethodId, step: StepId) -> &Accesses {
+        let flow = &self.sites.flows[method];
+        flow.codes[step].accesses(self.cx, flow.function)
+    }
+
+    fn call_accesses(&self, at: SiteRef) -> &Accesses {
+        self.view(at).call_accesses()
+    }
+
+    fn at_call(&self, at: SiteRef, callee: MethodId, accesses: &Accesses) -> Accesses {
+        let flow = &self.sites.flows[at.method];
+        let callee = self.sites.flows[callee].function;
+        self.cx.effects.at_call(self.cx.program, flow.function, flow.sites[at.site].call, callee, accesses)
+    }
+
+    fn conflicts(&self, method: MethodId, first: &Accesses, second: &Accesses) -> bool {
+        self.cx.effects.conflicts(self.cx.program, self.sites.flows[method].function, first, second)
+    }
+
+    fn absorb(into: &mut Accesses, from: &Accesses) -> bool {
+        into.absorb(from)
+    }
+}
+
+impl<'a> SiteView<'a> {
+    pub fn body(self) -> &'a Body {
+        self.cx.body(self.flow.function)
+    }
+
+    pub fn other(self, site: SiteId) -> Self {
+        SiteView { site, ..self }
+    }
+
+    pub fn call_accesses(self) -> &'a Accesses {
+        let source = &self.flow.sites[self.site];
+        source.accesses.get_or_init(|| node_accesses(self.cx, self.flow.function, Node::Expr(source.call)))
+    }
+
+    pub fn accesses(self, code: &'a Code) -> &'a Accesses {
+        code.accesses(self.cx, self.flow.function)
+    }
+
+    pub fn finish(self) -> Option<&'a Code> {
+        self.flow.sites[self.site].finish.map(|step| &self.flow.codes[step])
+    }
+
+    pub fn conflicts(self, first: &Accesses, second: &Accesses) -> bool {
+        self.cx.effects.conflicts(self.cx.program, self.flow.function, first, second)
+    }
+
+    /// Whether the step is another call of the site's own statement.
+    pub fn is_own_part(self, step: StepId) -> bool {
+        self.flow.split_of(self.site).is_some_and(|split| split.parts.iter().any(|part| part.step == step))
+    }
+
+    fn check(self, step: StepId) -> Result<(), Obstacle> {
+        let code = &self.flow.codes[step];
+        let source = &self.flow.sites[self.site];
+        let span = |stmt: crate::ir::StmtId| self.body().stmts[stmt].span;
+        if !self.is_own_part(step) {
+            refuse(code.stmt == source.stmt, Obstacle::Anchored)?;
+            self.check_locals(code)?;
+        }
+        refuse(!self.flow.is_editable, Obstacle::NotEditable)?;
+        if let Form::Stored { awaits } = &source.form {
+            refuse(
+                self.cx.minds_failures && span(code.stmt).start < span(awaits[0]).start,
+                Obstacle::Written,
+            )?;
+        }
+        let passed = Span::new(span(source.stmt).start, span(code.stmt).end);
+        refuse(sinking::has_directive(self.cx, self.flow.function, passed), Obstacle::Directive)?;
+        let (call, accesses) = (self.call_accesses(), self.accesses(code));
+        refuse(call.synchronises() || accesses.synchronises(), Obstacle::Synchronisation)?;
+        if !self.is_own_part(step) {
+            self.check_finish(code)?;
+        }
+        refuse(self.leaves_context(code), Obstacle::LeavesContext)?;
+        if self.is_detached {
+            refuse(self.is_pause() && self.flow.method.steps[step].counts, Obstacle::Pause)?;
+            refuse(accesses.may_not_end(), Obstacle::MayNotEnd)?;
+        }
+        if self.cx.minds_failures { self.check_failures(step) } else { Ok(()) }
+    }
+
+    fn check_locals(self, code: &Code) -> Result<(), Obstacle> {
+        let (cx, function) = (self.cx, self.flow.function);
+        let clash = self
+            .finish()
+            .and_then(|finish| finish.uses(cx, function).clash(self.body(), code.uses(cx, function)));
+        clash.map_or(Ok(()), |local| Err(Obstacle::Local(local)))
+    }
+
+    fn check_finish(self, code: &'a Code) -> Result<(), Obstacle> {
+        let Some(finish) = self.finish() else { return Ok(()) };
+        let (sunk, passed) = (self.accesses(finish), self.accesses(code));
+        refuse(sunk.synchronises() || self.conflicts(sunk, passed), Obstacle::Finish)?;
+        let declares_using = |code: &Code| {
+            code.any_node(self.body(), |node| {
+                node == Node::Stmt(code.stmt)
+                    && matches!(self.body().stmts[code.stmt].kind, StmtKind::Declare { using: Some(_), .. })
+            })
+        };
+        refuse(declares_using(finish) && declares_using(code), Obstacle::DisposalOrder)
+    }
+
+    fn must_finish_before(self, later: SiteId) -> bool {
+        let later = self.other(later);
+        let Some(code) = later.finish() else { return false };
+        if self.flow.sites[self.site].stmt == code.stmt {
+            return self.cx.minds_failures && !self.may_fail_during(later);
+        }
+        self.check_locals(code).and_then(|()| self.check_finish(code)).is_err()
+            || self.conflicts(self.accesses(code), self.call_accesses())
+            || self.leaves_context(code)
+            || self.cx.minds_failures && !(self.may_fail_during(later) && self.check_unnoticed(code).is_ok())
+    }
+
+    /// The statement's own await would then come back on another context than it did.
+    fn leaves_context(self, code: &Code) -> bool {
+        let text = self.cx.file(self.flow.function).slice(self.body().stmts[code.stmt].span);
+        let keeps = matches!(self.flow.sites[self.site].form, Form::Awaited { call, .. } if !call.is_new && !call.leaves_context);
+        keeps && text.contains("ConfigureAwait(false)")
+    }
+
+    fn is_pause(self) -> bool {
+        let call = self.call_accesses();
+        let is_library = self
+            .cx
+            .effects
+            .targets(self.cx.program, self.flow.function, self.flow.sites[self.site].call, None)
+            .0
+            .is_empty();
+        is_library && !call.writes() && !call.touches_outside()
+    }
+}
+
+pub(super) fn refuse(holds: bool, obstacle: Obstacle) -> Result<(), Obstacle> {
+    if holds { Err(obstacle) } else { Ok(()) }
+}

@@ -1,0 +1,103 @@
+//! C# seen as sites and steps. This stage turns each function that returns a task into the language
+//! of `placement`, and answers what that language leaves open.
+
+mod awaits;
+mod build;
+mod code;
+mod detached;
+mod failures;
+mod flow;
+mod judge;
+mod obstacle;
+mod parts;
+mod sinking;
+mod statements;
+mod stored;
+mod uses;
+
+pub(crate) use awaits::{AwaitedCall, awaited_calls};
+pub(crate) use code::Code;
+pub(crate) use failures::Protection;
+pub(crate) use flow::*;
+pub(crate) use judge::{Judge, SiteView};
+pub(crate) use obstacle::Obstacle;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+pub(crate) use sinking::{Sinking, has_room_for_try};
+
+use crate::config::Config;
+use crate::effects::Effects;
+use crate::ir::{Body, ExprId, FunctionId, Program};
+use crate::placement::MethodId;
+use crate::plan::{CallRef, Plan};
+use crate::project::SourceFile;
+use crate::symbols::Modifiers;
+
+/// All that the earlier stages found.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub program: &'a Program,
+    pub effects: &'a Effects,
+    pub config: &'a Config,
+    pub plan: &'a Plan,
+    /// False under `--assume-no-exceptions`.
+    pub minds_failures: bool,
+}
+
+pub(crate) struct Sites {
+    /// In the order of the source. A `placement::MethodId` is an index into these.
+    pub flows: Vec<Flow>,
+    ids: FxHashMap<FunctionId, MethodId>,
+    detached: Vec<bool>,
+}
+
+impl Sites {
+    pub fn find(cx: Context) -> Sites {
+        let functions: Vec<FunctionId> =
+            cx.program.function_ids().filter(|&id| cx.returns_task(id)).collect();
+        let flows: Vec<Flow> = functions.par_iter().map(|&function| build::flow(cx, function)).collect();
+        let ids = functions.into_iter().zip(0..).collect();
+        let mut sites = Sites { flows, ids, detached: Vec::new() };
+        sites.detached = detached::functions(cx, &sites);
+        sites
+    }
+
+    pub fn id(&self, function: FunctionId) -> Option<MethodId> {
+        self.ids.get(&function).copied()
+    }
+}
+
+impl<'a> Context<'a> {
+    pub fn body(self, function: FunctionId) -> &'a Body {
+        self.program.body(function.body)
+    }
+
+    pub fn file(self, function: FunctionId) -> &'a SourceFile {
+        self.program.solution.file(self.body(function).file)
+    }
+
+    /// Whether it has `async`, now or once it is converted.
+    pub fn is_async(self, function: FunctionId) -> bool {
+        let method = self.program.symbols.method(self.program.function(function).method);
+        method.modifiers.contains(Modifiers::ASYNC)
+            || method.kind == crate::symbols::MethodKind::TopLevel
+            || self.plan.functions.contains_key(&function)
+    }
+
+    fn returns_task(self, function: FunctionId) -> bool {
+        let method = self.program.symbols.method(self.program.function(function).method);
+        self.is_async(function) || method.returns.task_result().is_some()
+    }
+
+    /// The calls of a function that get an await.
+    pub fn new_awaits(self, function: FunctionId) -> impl Iterator<Item = CallRef> + 'a {
+        let first = CallRef { function, call: ExprId::from_raw(0.into()) };
+        self.plan.awaits.range(first..).map(|(&at, _)| at).take_while(move |at| at.function == function)
+    }
+
+    /// The lowest C# version that compiles the function, times ten.
+    pub fn language(self, function: FunctionId) -> u16 {
+        let project = self.program.solution.project_of(self.body(function).file);
+        project.other_targets.iter().map(|target| target.language).fold(project.target.language, u16::min)
+    }
+}

@@ -1,0 +1,113 @@
+//! The sound variants for one choice of what is converted.
+
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
+use crate::config::Config;
+use crate::effects::{Accesses, Effects};
+use crate::ir::Program;
+use crate::placement::{self, Choices, Method, MethodId, SiteRef};
+use crate::plan::{CallRef, Plan};
+use crate::sites::{Context, Judge, Obstacle, Sites};
+
+pub(crate) type Placements = placement::Placements<Obstacle, Accesses>;
+
+/// What holds for every variant.
+pub(crate) struct Facts {
+    pub program: Program,
+    pub effects: Effects,
+    pub config: Config,
+}
+
+/// What tells one space from another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Premises {
+    pub minds_failures: bool,
+    /// The calls that stay synchronous although they could be converted.
+    pub without: BTreeSet<CallRef>,
+}
+
+pub(crate) struct Space {
+    pub premises: Premises,
+    pub plan: std::sync::Arc<Plan>,
+    pub sites: Sites,
+    pub placements: Placements,
+    /// The sites whose await is late in some variant, in the order of the source.
+    pub movable: Vec<SiteRef>,
+    pub fingerprint: OnceLock<[u8; 5]>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct SpaceView<'a> {
+    pub cx: Context<'a>,
+    pub sites: &'a Sites,
+    pub placements: &'a Placements,
+}
+
+impl Space {
+    pub fn new(facts: &Facts, premises: Premises) -> Space {
+        let plan = Plan::make(&facts.program, &facts.effects, &facts.config, &premises.without);
+        Space::with_plan(facts, premises, plan.into())
+    }
+
+    pub fn with_plan(facts: &Facts, premises: Premises, plan: std::sync::Arc<Plan>) -> Space {
+        let cx = facts.context(&plan, &premises);
+        let sites = Sites::find(cx);
+        let methods: Vec<&Method> = sites.flows.iter().map(|flow| &flow.method).collect();
+        let placements = Placements::find(&methods, &Judge { cx, sites: &sites });
+        let view = SpaceView { cx, sites: &sites, placements: &placements };
+        let all = (0..methods.len()).flat_map(|method| view.sites_of(method));
+        let movable = all
+            .filter(|&at| placements.passes_of(at).any(|pass| placements.lattice.is_possible(pass)))
+            .collect();
+        Space { premises, plan, sites, placements, movable, fingerprint: OnceLock::new() }
+    }
+
+    pub fn view<'a>(&'a self, facts: &'a Facts) -> SpaceView<'a> {
+        SpaceView {
+            cx: facts.context(&self.plan, &self.premises),
+            sites: &self.sites,
+            placements: &self.placements,
+        }
+    }
+}
+
+impl Facts {
+    fn context<'a>(&'a self, plan: &'a Plan, premises: &Premises) -> Context<'a> {
+        let Facts { program, effects, config } = self;
+        Context { program, effects, config, plan, minds_failures: premises.minds_failures }
+    }
+}
+
+impl<'a> SpaceView<'a> {
+    pub fn judge(self) -> Judge<'a> {
+        Judge { cx: self.cx, sites: self.sites }
+    }
+
+    pub fn sites_of(self, method: MethodId) -> impl Iterator<Item = SiteRef> + use<> {
+        (0..self.sites.flows[method].sites.len()).map(move |site| SiteRef { method, site })
+    }
+
+    /// Whether the variant has this await elsewhere than the source does.
+    pub fn is_moved(self, choices: &Choices, at: SiteRef) -> bool {
+        self.passes(at)
+            .any(|(number, is_written)| self.placements.lattice.holds(choices, number) != is_written)
+    }
+
+    /// Every await where the source has it.
+    pub fn as_written(self) -> Choices {
+        let lattice = &self.placements.lattice;
+        let mut choices = lattice.minimal();
+        let sites = (0..self.sites.flows.len()).flat_map(|method| self.sites_of(method));
+        let written = sites.flat_map(|at| self.passes(at)).filter(|&(_, is_written)| is_written);
+        written.for_each(|(number, _)| lattice.set(&mut choices, number, true));
+        choices
+    }
+
+    /// The numbers of a site's passes, and whether the source makes them.
+    pub fn passes(self, at: SiteRef) -> impl Iterator<Item = (u32, bool)> + use<'a> {
+        let reach = &self.placements.reaches[at.method];
+        let numbered = reach.of_site(at.site).zip(self.placements.passes_of(at));
+        numbered.map(|(own, number)| (number, reach.passes[own as usize].is_written))
+    }
+}

@@ -1,0 +1,13 @@
+//! Looks for identifiers in text, where erring towards "found" is safe.
+
+pub(crate) fn is_word_character(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|character| !is_word_character(character)).filter(|word| !word.is_empty())
+}
+
+pub(crate) fn has_word(text: &str, word: &str) -> bool {
+    text.contains(word) && words(text).any(|found| found == word)
+}

@@ -1,0 +1,67 @@
+use std::path::PathBuf;
+
+use annotate_snippets::Level;
+use asyncify_analyzer::Explanation;
+use serde::Serialize;
+
+use crate::args::Input;
+use crate::diagnostic::Diagnostic;
+use crate::exit::Status;
+use crate::output;
+
+/// Say why a call stays synchronous, or why its await goes no further
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  asyncify explain Orders/Checkout.cs:42
+  asyncify explain Checkout.cs:42 Shop.sln --json")]
+pub struct Args {
+    /// The line of the call
+    #[arg(value_name = "FILE:LINE", value_parser = parse_place)]
+    place: (PathBuf, u32),
+    #[command(flatten)]
+    input: Input,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    schema: u32,
+    explanations: &'a [Explanation],
+}
+
+pub fn run(args: Args) -> anyhow::Result<Status> {
+    let analysis = args.input.load()?;
+    let explanations = analysis.explain(&args.place.0, args.place.1)?;
+    output::print(|out| {
+        if args.input.json {
+            return output::json_line(out, &Json { schema: 1, explanations: &explanations });
+        }
+        explanations.iter().try_for_each(|it| diagnostic(it).write(out, analysis))
+    })?;
+    Ok(Status::Done)
+}
+
+fn diagnostic(explanation: &Explanation) -> Diagnostic<'_> {
+    let Explanation { at, call, reason, message, covers, stops_at, accesses, remedy } = explanation;
+    let lines: Vec<String> = covers.iter().map(u32::to_string).collect();
+    let reach = match lines.len() {
+        0 => String::new(),
+        1 => format!("can run during line {}", lines[0]),
+        _ => format!("can run during lines {}", lines.join(", ")),
+    };
+    let mut places = vec![(at, reach)];
+    let title = match stops_at {
+        Some(step) => {
+            places.push((step, message.clone()));
+            format!("`{call}` must be awaited before line {}", step.line)
+        }
+        None => format!("`{call}`: {message}"),
+    };
+    Diagnostic { level: Level::NOTE, code: reason, title, places, accesses, help: remedy.as_deref() }
+}
+
+fn parse_place(text: &str) -> Result<(PathBuf, u32), String> {
+    let place = text
+        .rsplit_once(':')
+        .and_then(|(file, line)| Some((file.into(), line.parse().ok().filter(|&it| it > 0)?)));
+    place.ok_or_else(|| "expected a file and a line, as in Program.cs:12".to_owned())
+}
