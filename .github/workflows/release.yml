@@ -41,7 +41,7 @@ jobs:
           export PATH="$(cd "$RUNNER_TEMP/tool/bin" && pwd):$PATH"
           cargo asyncify --version
           dotnet asyncify apply bench-projects/sales-report --variant maximal --out "$RUNNER_TEMP/copy"
-          dotnet build "$RUNNER_TEMP/copy/bench-projects/sales-report" -c Release
+          dotnet build "$RUNNER_TEMP/copy" -c Release
       - name: Pack
         run: |
           mkdir "$NAME" dist

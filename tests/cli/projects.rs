@@ -94,6 +94,18 @@ fn a_failed_restore_is_a_warning_and_msbuild_still_settles_what_is_compiled() {
 }
 
 #[test]
+fn a_project_that_msbuild_cannot_read_costs_the_others_nothing() {
+    if !needs_sdk() {
+        return;
+    }
+    let sandbox = Sandbox::new(&[("A/A.csproj", &project(PACKAGE)), ("A/A.cs", USES_PACKAGE)]);
+    sandbox.write("B/B.csproj", project("<Import Project='absent.props'/>"));
+    sandbox.write("B/B.cs", "class B { void M() => System.GC.Collect(); }");
+    sandbox.write("S.slnx", "<Solution><Project Path='A/A.csproj'/><Project Path='B/B.csproj'/></Solution>");
+    assert_eq!(bound(&calls(&sandbox, ".").exits(0, "absent.props")), [SERIALIZE, "System.GC.Collect/0"]);
+}
+
+#[test]
 fn a_lone_file_gets_its_packages() {
     if needs_sdk() {
         let sandbox = Sandbox::new(&[("A.cs", &format!("#:package Newtonsoft.Json@13.0.3\n{USES_PACKAGE}"))]);
