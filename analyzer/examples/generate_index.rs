@@ -8,7 +8,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let output = arguments.next().ok_or("usage: generate_index OUTPUT ASSEMBLY...")?;
     let mut assemblies: Vec<_> = arguments.collect();
     assemblies.sort();
-    let index = asyncify_analyzer::generate_index(&assemblies)?;
+    let index = asyncify_analyzer::tooling::generate_index(&assemblies)?;
     std::fs::write(&output, &index)?;
     println!("{}: {} bytes from {} assemblies", output.display(), index.len(), assemblies.len());
     Ok(())

@@ -24,6 +24,8 @@ mod span;
 mod symbols;
 mod syntax;
 mod words;
+#[doc(hidden)]
+pub mod tooling;
 
 pub use analysis::{Analysis, Variant};
 pub use api::*;
@@ -34,5 +36,3 @@ pub use project::{
     Answer, Compilation, CopyPlan, Layout, MsBuild, ProjectLayout, Question, Style, escape_for_msbuild,
 };
 pub use span::Position;
-#[doc(hidden)]
-pub use symbols::generate_index;

@@ -11,6 +11,8 @@ mod model;
 mod overrides;
 mod resolve;
 mod signature;
+#[cfg(test)]
+mod tests;
 mod type_syntax;
 mod types;
 

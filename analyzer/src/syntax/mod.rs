@@ -7,6 +7,8 @@ mod kinds;
 mod node;
 mod parse;
 mod smooth;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use kinds::{Kind, Slot};
 pub(crate) use node::NodeExt;

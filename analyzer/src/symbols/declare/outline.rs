@@ -120,14 +120,7 @@ impl<'t> Outline<'t> {
             _ => Modifiers::SEALED,
         };
         modifiers.set(Modifiers::RECORD, node.tag() == Kind::RecordDeclaration);
-        // The `ref` of `ref partial struct` is only in the original text.
-        let before_name = self.text.get(..name.start_byte()).unwrap_or_default().split_whitespace().rev();
-        let mut words =
-            before_name.take_while(|word| word.bytes().all(|byte| byte.is_ascii_lowercase())).take(6);
-        modifiers.set(
-            Modifiers::REF_LIKE,
-            node.tag() == Kind::StructDeclaration && words.any(|word| word == "ref"),
-        );
+        modifiers.set(Modifiers::REF_LIKE, kind == TypeKind::Struct && is_ref_struct(name, self.text));
 
         let (name, params) = (name.identifier(self.text), outline_type_params(node, self.text));
         self.types.push(TypeOutline { node, name, body, outer, kind, visibility, modifiers, params });
@@ -140,4 +133,11 @@ impl<'t> Outline<'t> {
 /// The parser was shown a class in its place.
 pub(super) fn is_extension_block(node: Node, text: &str) -> bool {
     node.tag() == Kind::ClassDeclaration && node.text(text).starts_with("extension")
+}
+
+/// The `ref` of `ref partial struct` is only in the original text.
+fn is_ref_struct(name: Node, text: &str) -> bool {
+    let before = text.get(..name.start_byte()).unwrap_or_default();
+    let keywords = before.rsplit(|c: char| !c.is_ascii_lowercase() && c != ' ' && c != '\t').next();
+    keywords.is_some_and(|keywords| keywords.split_whitespace().any(|word| word == "ref"))
 }

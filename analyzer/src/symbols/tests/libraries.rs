@@ -1,0 +1,71 @@
+use super::*;
+
+fn check_has(symbols: &Symbols, owner: &str, signature: &str) {
+    let all = symbols.signatures(owner);
+    assert!(all.iter().any(|it| it == signature), "{signature} is not in {all:#?}");
+}
+
+#[test]
+fn the_index_has_whole_signatures() {
+    let symbols = declare("");
+    let read = "Task<string> ReadAllTextAsync(string path, CancellationToken cancellationToken =)";
+    check_has(&symbols, "System.IO.File", read);
+    check_has(&symbols, "System.Int32", "bool TryParse(string s, out int result)");
+    check_has(&symbols, "System.String", "string Concat(params ReadOnlySpan<string> values)");
+    check_has(&symbols, "System.Math", "(int Quotient, int Remainder) DivRem(int left, int right)");
+    check_has(&symbols, "System.Threading.Volatile", "int Read(in int location)");
+    check_has(&symbols, "System.Collections.Generic.List", "List<T>.Enumerator GetEnumerator()");
+    check_has(
+        &symbols,
+        "System.Collections.Generic.List",
+        "List<TOutput> ConvertAll(Converter<T, TOutput> converter)",
+    );
+}
+
+#[test]
+fn the_index_has_kinds_constants_and_attributes() {
+    let symbols = declare("");
+    let span = symbols.type_def(Known::Span.id());
+    assert_eq!((span.kind, span.modifiers.contains(Modifiers::REF_LIKE)), (TypeKind::Struct, true));
+    assert_eq!(symbols.type_def(Known::Enum.id()).kind, TypeKind::Class);
+    assert_eq!(symbols.shape(Known::IEnumerableOf.id()).type_params[0].variance, Variance::Out);
+    assert_eq!(
+        symbols.the_field("System.Threading.Timeout", "Infinite").constant,
+        Some(Constant::Integer(-1))
+    );
+    let conditional = &symbols.method(symbols.the_method("System.Diagnostics.Debug", "Flush")).attributes[0];
+    assert_eq!((&*conditional.name, &*conditional.arguments[0]), ("Conditional", "\"DEBUG\""));
+    let flush = symbols.the_method("System.IO.MemoryStream", "Flush");
+    assert_eq!(symbols.labels(symbols.overridden(flush)), ["Stream.Flush"]);
+    let awaitable = symbols.self_type(symbols.ty("System.Runtime.CompilerServices.YieldAwaitable"));
+    assert_eq!(symbols.awaited(&awaitable), Some(Type::Void));
+}
+
+#[test]
+fn every_known_type_is_in_the_index() {
+    let symbols = declare("");
+    assert!(Known::ALL.iter().all(|entry| symbols.sees(MAIN, entry.0.id())));
+}
+
+#[test]
+fn a_method_is_missing_from_a_target_that_cannot_be_read() {
+    let exists_in = |framework: &str| {
+        let mut solution = Solution::of_source("");
+        let mut other = Solution::of_source("").projects.remove(0).target;
+        other.framework = framework.into();
+        solution.projects[0].other_targets.push(other);
+        let symbols = declare_all(&solution);
+        symbols.exists_in_other_targets(MAIN, symbols.the_method("System.IO.File", "ReadAllTextAsync"))
+    };
+    assert_eq!(["net10.0", "net472"].map(exists_in), [true, false]);
+}
+
+#[test]
+fn an_unreadable_assembly_is_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("Broken.dll");
+    std::fs::write(&path, "MZ").unwrap();
+    let mut solution = Solution::of_source("");
+    solution.projects[0].target.assemblies.push(path);
+    assert!(declare_all(&solution).warnings()[0].contains("Broken.dll: cannot read this assembly"));
+}
