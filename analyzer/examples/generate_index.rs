@@ -4,12 +4,12 @@ use std::error::Error;
 use std::path::PathBuf;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let mut arguments = std::env::args_os().skip(1).map(PathBuf::from);
-    let output = arguments.next().ok_or("usage: generate_index OUTPUT ASSEMBLY...")?;
-    let mut assemblies: Vec<_> = arguments.collect();
-    assemblies.sort();
-    let index = asyncify_analyzer::tooling::generate_index(&assemblies)?;
-    std::fs::write(&output, &index)?;
-    println!("{}: {} bytes from {} assemblies", output.display(), index.len(), assemblies.len());
+    let arguments: Vec<_> = std::env::args_os().skip(1).map(PathBuf::from).collect();
+    let [packs, output] = &arguments[..] else {
+        return Err("usage: generate_index PACKS OUTPUT, where PACKS has a folder for each framework".into());
+    };
+    let index = asyncify_analyzer::tooling::generate_index(|framework| packs.join(framework))?;
+    std::fs::write(output, &index)?;
+    println!("{}: {} bytes", output.display(), index.len());
     Ok(())
 }

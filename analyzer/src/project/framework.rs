@@ -104,7 +104,7 @@ impl Framework {
 }
 
 /// The index of the target that NuGet would pick for `user`.
-pub(super) fn nearest<'a>(user: &str, offered: impl Iterator<Item = &'a str>) -> Option<usize> {
+pub(crate) fn nearest<'a>(user: &str, offered: impl Iterator<Item = &'a str>) -> Option<usize> {
     let framework = Framework::parse(user)?;
     let usable = offered.enumerate().filter_map(|(index, name)| {
         let offer = Framework::parse(name).filter(|&offer| framework.can_use(offer))?;

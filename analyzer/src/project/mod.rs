@@ -28,6 +28,7 @@ mod xml;
 use std::path::PathBuf;
 
 pub use copy::CopyPlan;
+pub(crate) use framework::nearest as nearest_framework;
 pub use layout::{Layout, ProjectLayout};
 pub use msbuild::{Answer, Compilation, MsBuild, Question};
 pub(crate) use source::SourceFile;

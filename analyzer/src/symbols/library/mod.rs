@@ -3,13 +3,15 @@
 
 mod ecma;
 mod embedded;
+mod generate;
 mod merge;
 mod targets;
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::sync::OnceLock;
 
-pub use embedded::generate_index;
+pub use generate::generate_index;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -54,8 +56,12 @@ trait Assembly: Send + Sync {
     fn definition(&self, row: u32, id: TypeId, catalog: &Catalog) -> Option<Definition>;
 }
 
-/// Where an assembly comes from. `None` is the embedded index.
-type Origin = Option<Box<Path>>;
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Origin {
+    File(OsString),
+    /// An index into `embedded::FRAMEWORKS`.
+    Embedded(usize),
+}
 
 struct Slot {
     origin: Origin,
@@ -75,11 +81,13 @@ impl Libraries {
     /// Enters the types of every analysed target into the catalog.
     pub fn open(solution: &Solution, catalog: &mut Catalog) -> Libraries {
         let mut origins = Origins::default();
+        let oldest = Some(embedded::FRAMEWORKS.len() - 1);
         // Later projects tend to have the newer frameworks, and a type's first definition leads.
-        let mut used: Vec<_> = solution.projects.iter().rev().map(|it| origins.of(&it.target)).collect();
+        let mut used: Vec<_> =
+            solution.projects.iter().rev().map(|it| origins.of(&it.target, oldest)).collect();
         used.reverse();
         let analysed = origins.slots.len();
-        let mut other = |target| targets::OtherTarget::new(target, origins.of(target));
+        let mut other = |target| targets::OtherTarget::new(origins.of(target, None));
         let other_targets =
             solution.projects.iter().map(|it| it.other_targets.iter().map(&mut other).collect()).collect();
 
@@ -114,7 +122,10 @@ impl Libraries {
 impl Slot {
     fn assembly(&self) -> Option<&dyn Assembly> {
         let open = || -> Result<Box<dyn Assembly>, String> {
-            let Some(path) = &self.origin else { return Ok(Box::new(embedded::Embedded::default())) };
+            let path = match &self.origin {
+                Origin::File(path) => Path::new(path),
+                Origin::Embedded(framework) => return Ok(Box::new(embedded::Embedded::new(*framework))),
+            };
             match ecma::Reader::open(path) {
                 Ok(reader) => Ok(Box::new(reader)),
                 Err(cause) => Err(format!("{}: cannot read this assembly: {cause}", path.display())),
@@ -125,22 +136,24 @@ impl Slot {
 }
 
 #[derive(Default)]
-struct Origins<'a> {
+struct Origins {
     slots: Vec<Slot>,
-    numbers: FxHashMap<Option<&'a std::ffi::OsStr>, usize>,
+    numbers: FxHashMap<Origin, usize>,
 }
 
-impl<'a> Origins<'a> {
-    fn of(&mut self, target: &'a Target) -> Vec<usize> {
-        let embedded = target.needs_embedded_index.then_some(None);
-        let paths = embedded.into_iter().chain(target.assemblies.iter().map(|path| Some(path.as_path())));
-        let number = |path: Option<&'a Path>| {
-            *self.numbers.entry(path.map(Path::as_os_str)).or_insert_with(|| {
-                self.slots.push(Slot { origin: path.map(Box::from), opened: OnceLock::new() });
+impl Origins {
+    /// Gives the target's slots. `fallback` serves where the index knows no framework that suits it.
+    fn of(&mut self, target: &Target, fallback: Option<usize>) -> Vec<usize> {
+        let embedded =
+            embedded::framework_for(&target.framework).or(fallback).filter(|_| target.needs_embedded_index);
+        let files = target.assemblies.iter().map(|path| Origin::File(path.into()));
+        let number = |origin| {
+            *self.numbers.entry(origin).or_insert_with_key(|origin| {
+                self.slots.push(Slot { origin: origin.clone(), opened: OnceLock::new() });
                 self.slots.len() - 1
             })
         };
-        paths.map(number).collect()
+        embedded.map(Origin::Embedded).into_iter().chain(files).map(number).collect()
     }
 }
 

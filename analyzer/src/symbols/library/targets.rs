@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::{Definition, ids_of};
-use crate::project::{ProjectId, Target};
+use crate::project::ProjectId;
 use crate::symbols::{MethodId, Symbols, TypeId};
 
 pub(super) struct OtherTarget {
@@ -16,10 +16,7 @@ pub(super) struct OtherTarget {
 }
 
 impl OtherTarget {
-    pub fn new(target: &Target, mut slots: Vec<usize>) -> OtherTarget {
-        if target.needs_embedded_index && !super::embedded::speaks_for(&target.framework) {
-            slots.remove(0);
-        }
+    pub fn new(slots: Vec<usize>) -> OtherTarget {
         OtherTarget { slots, rows: OnceLock::new(), definitions: Mutex::default() }
     }
 

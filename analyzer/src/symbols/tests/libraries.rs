@@ -48,7 +48,7 @@ fn every_known_type_is_in_the_index() {
 }
 
 #[test]
-fn a_method_is_missing_from_a_target_that_cannot_be_read() {
+fn a_method_must_exist_in_the_other_targets() {
     let exists_in = |framework: &str| {
         let mut solution = Solution::of_source("");
         let mut other = Solution::of_source("").projects.remove(0).target;
@@ -57,7 +57,24 @@ fn a_method_is_missing_from_a_target_that_cannot_be_read() {
         let symbols = declare_all(&solution);
         symbols.exists_in_other_targets(MAIN, symbols.the_method("System.IO.File", "ReadAllTextAsync"))
     };
-    assert_eq!(["net10.0", "net472"].map(exists_in), [true, false]);
+    let frameworks = ["net8.0", "netcoreapp3.1", "netstandard2.0", "net472", "net35"];
+    assert_eq!(frameworks.map(exists_in), [true, true, false, false, false]);
+}
+
+#[test]
+fn projects_share_a_type_but_see_only_their_own_members() {
+    let mut solution = two_projects("", "");
+    solution.projects[0].target.framework = "netstandard2.0".into();
+    let symbols = declare_all(&solution);
+    let [old, new] = [MAIN, ProjectId(1)];
+    let stream = symbols.ty("System.IO.Stream");
+    assert_eq!(
+        [old, new].map(|project| symbols.find_type(project, "System.IO.Stream", 0)),
+        [Some(stream); 2]
+    );
+    assert_eq!([old, new].map(|project| symbols.members_named(project, stream, "ReadAsync").len()), [2, 3]);
+    assert_eq!(symbols.members_named(old, stream, "Length"), symbols.members_named(new, stream, "Length"));
+    assert_eq!([old, new].map(|project| symbols.sees(project, Known::Span.id())), [false, true]);
 }
 
 #[test]
