@@ -23,9 +23,9 @@ mod space;
 mod span;
 mod symbols;
 mod syntax;
-mod words;
 #[doc(hidden)]
 pub mod tooling;
+mod words;
 
 pub use analysis::{Analysis, Variant};
 pub use api::*;

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::catalog::{TypeEntry, Unit};
+use super::resolve::Imports;
 use super::{
     Field, FieldId, Method, MethodId, MethodKind, Modifiers, Name, NameScope, NamespaceId, Property,
     PropertyId, Shape, Symbols, Type, TypeId,
@@ -165,22 +166,21 @@ impl Symbols {
             let method = self.method(id);
             method.extends() && self.is_available(scope.project, id) && self.may_name(scope, method.owner)
         };
-        let mut tiers = Vec::new();
-        for level in self.levels_around(scope) {
-            let mut tier: Vec<_> = in_namespace(level.namespace).filter(is_usable).collect();
-            if let Some(imports) = level.imports.get() {
-                let imported = imports.namespaces.iter().flat_map(|&namespace| in_namespace(namespace));
-                for id in imported.chain(imports.statics.iter().flat_map(in_class)).filter(is_usable) {
-                    if !tier.contains(&id) {
-                        tier.push(id);
-                    }
+        let imported = |imports: &Imports| {
+            let mut tier = Vec::new();
+            let by_namespace = imports.namespaces.iter().flat_map(|&namespace| in_namespace(namespace));
+            for id in by_namespace.chain(imports.statics.iter().flat_map(in_class)).filter(is_usable) {
+                if !tier.contains(&id) {
+                    tier.push(id);
                 }
             }
-            if !tier.is_empty() {
-                tiers.push(tier);
-            }
-        }
-        tiers
+            tier
+        };
+        let tiers = self.levels_around(scope).flat_map(|level| {
+            let own = in_namespace(level.namespace).filter(is_usable).collect();
+            [own, level.imports.get().map(imported).unwrap_or_default()]
+        });
+        tiers.filter(|tier| !tier.is_empty()).collect()
     }
 
     fn extensions_in(&self, namespace: NamespaceId) -> &FxHashMap<Name, Vec<MethodId>> {

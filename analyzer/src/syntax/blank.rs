@@ -107,6 +107,11 @@ impl<'a> Scanner<'a> {
             _ => 1,
         };
         self.at += quotes;
+        // The grammar takes `$""` for the start of a raw string.
+        if quotes == 1 && !is_verbatim && self.peek(0) == Some(b'"') {
+            self.out.text[start..start + prefix].fill(b' ');
+            start += prefix;
+        }
         while self.text_until_hole(Quoting { dollars, is_verbatim, quotes }) {
             self.note_literal(start);
             self.descend()?;

@@ -74,11 +74,18 @@ impl<'a> Tokens<'a> {
 
     fn respell(&self, at: usize) -> Vec<Edit> {
         let erase = |index: usize| vec![(self.ranges[index].clone(), "")];
+        let respell_start = |mark| vec![(self.ranges[at].start..self.ranges[at].start + 1, mark)];
         match self.get(at) {
             "async" | "await" | "partial" | "required" | "record" if self.is_used_as_name(at) => {
-                let start = self.ranges[at].start;
-                vec![(start..start + 1, "_")]
+                respell_start("_")
             }
+            // `[type]` passes for the start of `[type: Attribute]`.
+            "field" | "method" | "param" | "property" | "type" | "typevar" | "assembly" | "module"
+                if self.before(at, 1) == "[" && self.get(at + 1) != ":" =>
+            {
+                respell_start("_")
+            }
+            "*" if self.dereferences_value(at) => respell_start("~"),
             "allows" if self.are(at + 1, &["ref", "struct"]) => vec![(self.through(at, at + 2), "notnull")],
             "extension" => self.extension_block(at).unwrap_or_default(),
             "operator" => self.compound_operator(at).map(erase).unwrap_or_default(),
@@ -99,6 +106,15 @@ impl<'a> Tokens<'a> {
             // What follows a hole of an interpolated string.
             text => text.starts_with(['}', ':']),
         }
+    }
+
+    /// `*(p + 1)`, as the grammar wants a variable after the star.
+    fn dereferences_value(&self, at: usize) -> bool {
+        let is_prefix =
+            matches!(self.before(at, 1), "=" | "(" | "," | "[" | "?" | ":" | "^" | "|" | "&" | "return")
+                || matches!(self.before(at, 1), "+" | "-") && self.before(at, 1) != self.before(at, 2)
+                || self.are(at.saturating_sub(2), &["=", ">"]);
+        is_prefix && (matches!(self.get(at + 1), "(" | "&" | "+" | "-") || self.are(at + 2, &["+", "+"]))
     }
 
     /// `extension<T>(List<T> items) {`. A receiver without a name becomes a base type.

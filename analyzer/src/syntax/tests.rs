@@ -85,6 +85,9 @@ fn smooths_statements() {
     check_statements_parse(&[
         "var x = async ? await A(async) : B(async: !async && y);",
         "if (async) F($\"{async}\");",
+        r#"var s = $"" + $@"";"#,
+        "x[k] = [type]; y = [field, 1];",
+        "var a = *(uint*)&v + *(p + 1) * (2);",
         "if (xs is [1, .. var rest]) { }",
         "if (xs is [.. { Length: 2 } two, _]) { int[] all = [.. two, .. xs]; }",
         "a?.X = 1; a?[0] += 2; a?.B?.C ??= d; var e = a?.X == 1 ? a?.Y <= 2 : false;",

@@ -189,15 +189,21 @@ fn declaration(file: FileId, node: Node, name: Option<Node>) -> Declaration {
 
 fn trusted_by(solution: &Solution, outlines: &[Outline]) -> Vec<Vec<ProjectId>> {
     let mut trusted_by: Vec<_> = (0..solution.projects.len() as u32).map(|id| vec![ProjectId(id)]).collect();
-    for (file, outline) in solution.files.iter().zip(outlines) {
-        for argument in &outline.friends {
-            // A name that is not spelled out may be that of any project.
-            let literal = argument.trim_start_matches('@').strip_prefix('"');
-            let name = literal.and_then(|text| text.split([',', '"']).next()).map(str::trim);
-            for (project, trusting) in solution.projects.iter().zip(&mut trusted_by) {
-                if name.is_none_or(|name| name.eq_ignore_ascii_case(&project.assembly_name)) {
-                    trusting.push(file.project);
-                }
+    // A name that is not spelled out may be that of any project.
+    let in_source = solution.files.iter().zip(outlines).flat_map(|(file, outline)| {
+        outline
+            .friends
+            .iter()
+            .map(|argument| (file.project, argument.trim_start_matches('@').strip_prefix('"')))
+    });
+    let in_projects = solution.projects.iter().zip(0..).flat_map(|(project, id)| {
+        project.internals_visible_to.iter().map(move |name| (ProjectId(id), Some(name.as_str())))
+    });
+    for (granting, friend) in in_source.chain(in_projects) {
+        let name = friend.and_then(|text| text.split([',', '"']).next()).map(str::trim);
+        for (project, trusting) in solution.projects.iter().zip(&mut trusted_by) {
+            if name.is_none_or(|name| name.eq_ignore_ascii_case(&project.assembly_name)) {
+                trusting.push(granting);
             }
         }
     }

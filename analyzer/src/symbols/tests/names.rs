@@ -92,11 +92,11 @@ fn internal_types_need_an_invitation() {
 #[test]
 fn extension_methods_come_in_tiers() {
     let symbols = declare(
-        "namespace N { static class Near { public static void Zip(this int a) { } static void Zip() { } } }
+        "namespace N { using System.Linq; static class Near { public static void Zip(this int a) { } static void Zip() { } } }
          namespace Unused { static class Far { public static void Zip(this int a) { } } }",
     );
     let tiers = symbols.extension_methods(&symbols.code_in(FileId(0))[0].scope, "Zip");
-    assert_eq!(tiers.len(), 2);
+    assert_eq!(tiers.len(), 3);
     assert_eq!(symbols.labels(&tiers[0]), ["Near.Zip"]);
     assert!(symbols.labels(&tiers[1]).contains(&"Enumerable.Zip".to_owned()));
 }
