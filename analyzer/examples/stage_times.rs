@@ -16,12 +16,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let options = Options::default();
 
     // First, so that the peak of memory is the analysis's own.
-    let (analysis, analysing) = timed(|| {
-        std::env::var("FULL")
-            .is_ok()
-            .then(|| Analysis::load(&path, &options).map(|it| (it.summary(), it)))
-            .transpose()
-    });
+    let (analysis, analysing) = timed(|| Analysis::load(&path, &options).map(|it| (it.summary(), it)));
     let peak = peak_megabytes();
     drop(analysis?);
 

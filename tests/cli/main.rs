@@ -8,6 +8,7 @@ mod page;
 mod patches;
 mod projects;
 mod report;
+mod scrambled;
 mod stored;
 mod support;
 mod sweep;
