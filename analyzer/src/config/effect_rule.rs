@@ -170,11 +170,24 @@ pub(crate) enum State {
 
 /// `A.{B,C}` stands for `A.B` and `A.C`.
 pub(super) fn expand_braces(pattern: &str) -> Vec<String> {
-    let parts = pattern.split_once('{').and_then(|(head, rest)| Some((head, rest.split_once('}')?)));
-    let Some((head, (choices, tail))) = parts else { return vec![pattern.to_owned()] };
-    let tails = expand_braces(tail);
-    let choices = choices.split(',').map(str::trim);
-    choices.flat_map(|choice| tails.iter().map(move |tail| format!("{head}{choice}{tail}"))).collect()
+    let Some((head, rest)) = pattern.split_once('{') else { return vec![pattern.to_owned()] };
+    let (mut depth, mut start, mut choices) = (0, 0, Vec::new());
+    for (at, letter) in rest.char_indices() {
+        match letter {
+            '{' => depth += 1,
+            '}' if depth > 0 => depth -= 1,
+            ',' | '}' if depth == 0 => {
+                choices.push(rest[start..at].trim());
+                start = at + 1;
+                if letter == '}' {
+                    let whole = |choice| expand_braces(&format!("{head}{choice}{}", &rest[start..]));
+                    return choices.into_iter().flat_map(whole).collect();
+                }
+            }
+            _ => {}
+        }
+    }
+    vec![pattern.to_owned()]
 }
 
 #[cfg(test)]
@@ -183,7 +196,7 @@ mod tests {
 
     #[test]
     fn braces_list_choices() {
-        let config = Config::parse("[[effect]]\nmethods = 'A.{B, C}.{Get*,Put}'").unwrap();
+        let config = Config::parse("[[effect]]\nmethods = 'A.{B, C}.{Get{*,ter},Put}'").unwrap();
         assert!(config.effects[0].methods.matches("A.C.GetAll"));
         assert!(!config.effects[0].methods.matches("A.D.Put"));
     }

@@ -100,7 +100,9 @@ impl<'a> Context<'a> {
         let symbols = self.symbols();
         let mut methods = symbols.source_overrides(method).to_vec();
         methods.retain(|&other| !self.is_abstract(other));
-        let mut runs_declared = !self.is_abstract(method) || !self.is_source_method(method) || symbols.is_implemented_outside(method);
+        let mut runs_declared = !self.is_abstract(method)
+            || !self.is_source_method(method)
+            || symbols.is_implemented_outside(method);
         if seen_as != symbols.method(method).owner {
             let classes = [seen_as].into_iter().chain(symbols.source_descendants(seen_as).iter().copied());
             let classes = classes.filter(|&class| symbols.type_def(class).kind != TypeKind::Interface);

@@ -37,6 +37,16 @@ pub(super) enum Key {
     StaticInit(TypeId),
 }
 
+impl Key {
+    pub fn method(self, cx: Context) -> Option<MethodId> {
+        match self {
+            Key::Function(function) => Some(cx.program.function(function).method),
+            Key::Dispatch(method, _) => Some(method),
+            _ => None,
+        }
+    }
+}
+
 pub(super) struct Graph {
     /// An edge goes from caller to callee, and says whether a handler is round the call.
     pub calls: DiGraph<Key, bool>,

@@ -29,22 +29,40 @@ static BUILT_IN: LazyLock<Vec<EffectRule>> = LazyLock::new(|| {
 pub(super) struct Table {
     users: Vec<Arc<EffectRule>>,
     by_method: ById<Option<usize>>,
+    /// The entries that may be about a method of this type.
+    by_owner: ById<Vec<usize>>,
 }
 
 impl Table {
     pub fn new(config: &Config) -> Table {
-        Table { users: config.effects.clone(), by_method: ById::default() }
+        Table { users: config.effects.clone(), by_method: ById::default(), by_owner: ById::default() }
     }
 
     /// A method without an entry takes that of the method that it overrides or implements.
     pub fn of_method(&self, symbols: &Symbols, method: MethodId) -> Option<&EffectRule> {
         let index = (*self.by_method.get(method.0, || self.find(symbols, method)))?;
-        Some(self.users.get(index).map_or_else(|| &BUILT_IN[index - self.users.len()], |rule| rule))
+        Some(self.rule(index))
     }
 
     pub fn of_type(&self, symbols: &Symbols, id: TypeId) -> Option<&EffectRule> {
         let name = &symbols.type_def(id).full_name;
         self.rules(is_source(symbols, id)).find(|rule| rule.types.matches(name))
+    }
+
+    fn rule(&self, index: usize) -> &EffectRule {
+        self.users.get(index).map_or_else(|| &BUILT_IN[index - self.users.len()], |rule| rule)
+    }
+
+    fn candidates(&self, symbols: &Symbols, owner: TypeId) -> &[usize] {
+        self.by_owner.get(owner.0, || {
+            let start = format!("{}.", symbols.type_def(owner).full_name);
+            let may_match = |pattern: &str| {
+                let mut pairs = pattern.bytes().zip(start.bytes());
+                pairs.find(|(left, right)| left != right).is_none_or(|(left, _)| left == b'*')
+            };
+            let rules = self.rules(is_source(symbols, owner)).enumerate();
+            rules.filter(|(_, rule)| rule.methods.iter().any(may_match)).map(|(index, _)| index).collect()
+        })
     }
 
     fn rules(&self, is_source: bool) -> impl Iterator<Item = &EffectRule> {
@@ -63,8 +81,13 @@ impl Table {
         let in_type = |owner: TypeId| {
             let name = format!("{}.{}", symbols.type_def(owner).full_name, member_name(symbols, id));
             let overload = format!("{name}({first})");
-            let mut rules = self.rules(is_source);
-            rules.position(|rule| rule.methods.matches(&name) || rule.methods.matches(&overload))
+            let matches = |rule: &EffectRule| rule.methods.matches(&name) || rule.methods.matches(&overload);
+            let is_allowed = |index: &usize| !is_source || *index < self.users.len();
+            self.candidates(symbols, owner)
+                .iter()
+                .copied()
+                .filter(is_allowed)
+                .find(|&index| matches(self.rule(index)))
         };
         let declares = |owner: &TypeId| {
             let mut others = symbols.shape(*owner).methods.iter();

@@ -338,6 +338,12 @@ impl<'a> Walker<'a> {
         self.facts.heap.apply(self.cx, &summary, binding, call);
         let (cx, heap) = (self.cx, &self.facts.heap);
         heap.instantiate(cx, binding, call, &summary.accesses, &mut self.out);
+        // Its task is not one from elsewhere, or the blame would go to the await.
+        if summary.is_total
+            && key.method(cx).is_some_and(|id| cx.class(&cx.symbols().method(id).returns) == Class::Task)
+        {
+            return Outcome { values: self.task_of(&Values::unknown()), ..Outcome::unknown() };
+        }
         let all = |values| heap.substitute_all(cx, binding, values);
         Outcome { values: all(&summary.returns), outs: all(&summary.outs) }
     }
