@@ -140,7 +140,7 @@ fn present_or_skipped(present: bool, what: &str) -> bool {
         "{test} needs {what}, and may not be skipped"
     );
     // Not `eprintln!`, whose output the test runner hides for a test that passes.
-    writeln!(std::io::stderr(), "skipped {test}: it needs {what}").unwrap();
+    std::io::stderr().write_all(format!("skipped {test}: it needs {what}\n").as_bytes()).unwrap();
     if let Some(list) = env::var_os("ASYNCIFY_TEST_SKIPS") {
         let mut list = fs::File::options().create(true).append(true).open(list).unwrap();
         list.write_all(format!("{test}\n").as_bytes()).unwrap();

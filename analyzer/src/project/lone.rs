@@ -24,7 +24,7 @@ pub(super) fn survey(file: &Path, survey: &mut Survey) -> Result<String, Error> 
 }
 
 fn project_text(file: &Path, source: &str) -> String {
-    let (mut sdks, mut properties, mut items) = (Vec::new(), String::new(), String::new());
+    let (mut sdks, mut properties, mut items) = (String::new(), String::new(), String::new());
     let directives =
         source::header(source).split(['\n', '\r']).filter_map(|line| line.trim().strip_prefix("#:"));
     for (kind, value) in directives.filter_map(|directive| directive.trim().split_once(char::is_whitespace)) {
@@ -32,7 +32,7 @@ fn project_text(file: &Path, source: &str) -> String {
         let pair =
             |sign| value.split_once(sign).map(|(name, value): (&str, &str)| (name.trim(), value.trim()));
         let _ = match (kind, pair('='), pair('@')) {
-            ("sdk", ..) => Ok(sdks.push(value.replace('@', "/"))),
+            ("sdk", ..) => write!(sdks, "{};", value.replace('@', "/")),
             ("property", Some((name, value)), _) => writeln!(properties, "    <{name}>{value}</{name}>"),
             ("package", _, Some((name, version))) => {
                 writeln!(items, "    <PackageReference Include=\"{name}\" Version=\"{version}\" />")
@@ -47,7 +47,7 @@ fn project_text(file: &Path, source: &str) -> String {
     }
     format!(
         include_str!("lone.csproj.in"),
-        sdks = if sdks.is_empty() { "Microsoft.NET.Sdk".to_owned() } else { sdks.join(";") },
+        sdks = if sdks.is_empty() { "Microsoft.NET.Sdk" } else { sdks.trim_end_matches(';') },
         framework = installed::newest_framework().moniker(),
         name = escape_for_msbuild(&paths::stem(file)),
         file = escape_for_msbuild(&paths::file_name(file)),
