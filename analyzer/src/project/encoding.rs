@@ -42,8 +42,12 @@ pub(crate) struct Decoded {
 }
 
 pub(crate) fn decode(mut bytes: Vec<u8>) -> Decoded {
-    let (mark, form) =
-        MARKS.into_iter().find(|(mark, _)| bytes.starts_with(mark)).unwrap_or((b"", Form::Utf8));
+    let marked = MARKS.into_iter().find(|(mark, _)| bytes.starts_with(mark));
+    let (mark, form) = marked.unwrap_or_else(|| match bytes[..] {
+        [(1..), 0, _, 0, ..] => (b"", Form::Utf16(Order::Little)),
+        [0, (1..), 0, ..] => (b"", Form::Utf16(Order::Big)),
+        _ => (b"", Form::Utf8),
+    });
     let text: String = match form {
         Form::Utf16(order) => {
             let units = bytes[mark.len()..].chunks_exact(2).map(|unit| order.read(unit) as u16);
@@ -115,7 +119,8 @@ mod tests {
 
     #[test]
     fn every_form_decodes_without_its_mark() {
-        let saved: [&[u8]; 7] = [
+        let saved: [&[u8]; 8] = [
+            b"a\0\xE9\0",
             b"a\xC3\xA9",
             b"\xEF\xBB\xBFa\xC3\xA9",
             b"a\xE9",

@@ -152,7 +152,7 @@ fn a_library_is_packable_unless_a_program_here_is_all_that_it_is_for() {
 fn other_languages_markup_and_projects_left_out_are_foreign() {
     let (plain, user) = (sdk("", ""), sdk("", &uses("A")));
     let listing = slnx(&["A/A.csproj", "B/B.csproj", "C/C.csproj", "V/V.vbproj"]);
-    let filter = r#"{"solution": {"path": "S.slnx", "projects": ["A\\A.csproj"]}}"#;
+    let filter = r#"{"solution": {"path": "S.slnx", "projects": ["A\\A.csproj", /* "B" */]}}"#;
     let mut files =
         vec![("S.slnx", &*listing), ("F.slnf", filter), ("A/A.csproj", &plain), ("C/C.csproj", &plain)];
     files.extend([("B/B.csproj", &*user), ("V/V.vbproj", &user)]);
