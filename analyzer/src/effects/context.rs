@@ -84,7 +84,7 @@ impl<'a> Context<'a> {
     /// What else a call of `method` may run on a receiver of this type.
     pub fn overrides(&self, method: MethodId, receiver: Option<TypeId>) -> Option<Arc<Overrides>> {
         let symbols = self.symbols();
-        if symbols.source_overrides(method).is_empty() {
+        if symbols.source_overrides(method).is_empty() && !symbols.is_implemented_outside(method) {
             return None;
         }
         let owner = symbols.method(method).owner;
@@ -100,16 +100,25 @@ impl<'a> Context<'a> {
         let symbols = self.symbols();
         let mut methods = symbols.source_overrides(method).to_vec();
         methods.retain(|&other| !self.is_abstract(other));
-        let mut runs_declared = !self.is_abstract(method)
-            || !self.is_source_method(method)
-            || symbols.is_implemented_outside(method);
-        if seen_as != symbols.method(method).owner {
+        let mut runs_declared = !self.is_abstract(method) || !self.is_source_method(method);
+        let is_inherited = symbols.is_implemented_outside(method) && self.is_source_method(method);
+        if seen_as != symbols.method(method).owner || is_inherited {
             let classes = [seen_as].into_iter().chain(symbols.source_descendants(seen_as).iter().copied());
             let classes = classes.filter(|&class| symbols.type_def(class).kind != TypeKind::Interface);
-            let reached: FxHashSet<_> = classes.map(|class| symbols.dispatch(class, method)).collect();
-            methods.retain(|&other| reached.contains(&Some(other)));
+            let reached: Vec<_> = classes.map(|class| symbols.dispatch(class, method)).collect();
+            let found: FxHashSet<_> = reached.iter().flatten().copied().collect();
+            methods.retain(|other| found.contains(other));
+            for &target in
+                reached.iter().flatten().filter(|&&target| is_inherited && !self.is_source_method(target))
+            {
+                if !methods.contains(&target) {
+                    methods.push(target);
+                }
+            }
             let is_covered =
                 |target: &Option<MethodId>| target.is_some_and(|target| methods.contains(&target));
+            runs_declared |=
+                is_inherited && reached.iter().any(|target| target.is_none_or(|target| target == method));
             runs_declared &= !is_source(symbols, seen_as) || !reached.iter().all(is_covered);
         }
         Overrides { seen_as, methods, runs_declared }

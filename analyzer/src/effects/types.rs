@@ -147,6 +147,11 @@ impl<'a> Context<'a> {
         ty.definition().is_some_and(|id| self.is_stream_class(id))
     }
 
+    pub fn are_nodes_of_one_family(&self, first: &Type, second: &Type) -> bool {
+        [first, second].iter().all(|ty| ty.arguments().is_empty() && self.class(ty) == Class::Shared)
+            && self.family(Tag::of(first)) == self.family(Tag::of(second))
+    }
+
     pub fn is_stream_class(&self, id: TypeId) -> bool {
         self.facts(id).family.as_deref() == Some("stream")
     }

@@ -3,6 +3,7 @@
 mod aliases;
 mod failures;
 mod hidden;
+mod library;
 mod outside;
 mod threads;
 
@@ -60,7 +61,12 @@ impl Marked {
     }
 
     fn conflict(&self) -> Option<Conflict> {
-        let (function, first, second) = (self.statement("a").0, self.accesses("a"), self.accesses("b"));
+        self.conflict_of("a", "b")
+    }
+
+    fn conflict_of(&self, first: &str, second: &str) -> Option<Conflict> {
+        let (function, first, second) =
+            (self.statement(first).0, self.accesses(first), self.accesses(second));
         let conflict = self.effects.explain_conflict(&self.program, function, &first, &second);
         assert_eq!(conflict.is_some(), self.effects.conflicts(&self.program, function, &first, &second));
         conflict

@@ -25,6 +25,8 @@ fn a_task_from_elsewhere() {
         ("Own().ConfigureAwait(false)", "Kept()"),
         ("Task.WhenAll(t, Own()).ContinueWith(_ => { })", "Task.WhenAll(t, given)"),
         ("Task.WhenAll(mine)", "Task.WhenAll(many)"),
+        ("Own().ContinueWith(done => done.Wait())", "Own().ContinueWith(done => given.Wait())"),
+        ("Task.WhenAll(many.Select(_ => Own()))", "Task.WhenAll(many.Select(it => it))"),
     ] {
         check_synchronises(source, own, foreign);
     }

@@ -96,6 +96,7 @@ impl<'a> Walker<'a> {
                 self.may_throw(if *may_fail { Throws::ThroughBug } else { Throws::Never });
                 let is_name = self.cx.class(self.type_of(*value)) == Class::Name;
                 let values = self.eval(*value);
+                let values = self.in_place(values, &Values::default(), ty);
                 if is_name { values } else { values.with(&Value::ANY_TEXT.into()) }
             }
             ExprKind::Interpolation(parts) => self.concatenate(id, parts),

@@ -169,6 +169,13 @@ impl<'a> Walker<'a> {
                 Outcome::default()
             }
             _ if method.modifiers.contains(Modifiers::IMPLICIT) => self.record_member(id, call),
+            _ if method
+                .attributes
+                .iter()
+                .any(|it| matches!(it.name.as_str(), "LoggerMessage" | "GeneratedRegex")) =>
+            {
+                Outcome::default()
+            }
             _ if method.modifiers.contains(Modifiers::PARTIAL)
                 && method.returns == Type::Void
                 && method.attributes.is_empty() =>
@@ -248,28 +255,29 @@ impl<'a> Walker<'a> {
     pub(super) fn run_delegate(&mut self, delegate: &Operand<'a>, inputs: &Values) -> Values {
         let Some(code) = delegate.expr.filter(|_| delegate.is_code) else {
             self.facts.heap.expose(inputs, Exposure::Lost);
-            self.touch(&delegate.values, Slot::Invoke, Mode::Write);
-            return self.load(&delegate.values, Step::ITEM);
+            let ((), work) = self.capture(|walker| walker.touch(&delegate.values, Slot::Invoke, Mode::Write));
+            self.out.absorb(&work);
+            let results = self.load(&delegate.values, Step::ITEM);
+            if !self.gives_task(delegate.ty) {
+                return results;
+            }
+            let task = self.task_of(&self.load(&results, Step::ITEM));
+            self.defer(&task, &work);
+            return task;
         };
         let outer = (self.here, std::mem::replace(&mut self.place, code.into_raw().into_u32()));
         self.stand_at(self.body().exprs[code].span.start);
         let (results, work) = self.capture(|walker| walker.run_code(code, &delegate.values, inputs));
-        self.keep_task_work(&results, &work);
+        self.out.absorb(&work);
+        if self.gives_task(delegate.ty) {
+            self.defer_on_own(&results, &work);
+        }
         (self.here, self.place) = outer;
         results
     }
 
-    fn keep_task_work(&mut self, results: &Values, work: &Accesses) {
-        self.out.absorb(work);
-        let gives_task = |code: ExprId| {
-            let delegate = self.type_of(code);
-            delegate.arguments().last().is_some_and(|gives| self.cx.class(gives) == Class::Task)
-        };
-        let is_new_task = |value: &Value| {
-            value.site().is_some_and(|site| site.place == self.place && site.expr().is_some_and(gives_task))
-        };
-        let tasks = results.iter().filter(is_new_task).collect();
-        self.defer(&tasks, work);
+    fn gives_task(&self, delegate: &Type) -> bool {
+        delegate.arguments().last().is_some_and(|gives| self.cx.class(gives) == Class::Task)
     }
 
     fn run_code(&mut self, code: ExprId, receiver: &Values, inputs: &Values) -> Values {

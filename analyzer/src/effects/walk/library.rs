@@ -2,7 +2,7 @@
 
 use super::Walker;
 use super::calls::{Invocation, Operand, Outcome};
-use crate::config::effect_rule::{self, Callback, EffectRule, Returns, Which};
+use crate::config::effect_rule::{self, Callback, EffectRule, Outside, Returns, Which};
 use crate::effects::Throws;
 use crate::effects::access::{Accesses, Mode, Slot, Wait, World};
 use crate::effects::table::is_source;
@@ -83,11 +83,7 @@ impl<'a> Walker<'a> {
     /// The work counts now, and again whenever one of the objects made here is used.
     fn keep_work(&mut self, holders: &Values, work: &Accesses, ty: &Type) {
         self.out.absorb(work);
-        let place = self.place;
-        self.defer(
-            &holders.iter().filter(|value| value.site().is_some_and(|site| site.place == place)).collect(),
-            work,
-        );
+        self.defer_on_own(holders, work);
         self.note_deferring(ty);
     }
 
@@ -148,6 +144,9 @@ impl<'a> Walker<'a> {
         let mut inputs = Values::default();
         for operand in call.call.operands().filter(|operand| !self.is_runnable(operand.ty)) {
             inputs.add_all(&self.contribution(call, operand));
+            if call.rule.waits {
+                inputs.add_all(&operand.values);
+            }
         }
         let mut given = Values::default();
         for (index, delegate) in delegates.iter().enumerate() {
@@ -186,12 +185,18 @@ impl<'a> Walker<'a> {
                 Some(_) => self.items_of(operand),
                 None => continue,
             };
-            results.add_all(&self.join(&tasks, true));
+            let given = self.join(&tasks, true);
+            let is_nested = self.cx.class(operand.ty) == Class::Task && call.method.name == "Unwrap";
+            results.add_all(&if is_nested { self.join(&given, true) } else { given });
         }
         results
     }
 
     fn read_operands(&mut self, call: &Described<'a, '_>) {
+        let is_inspected = self.is_own_type(call) && call.rule.outside != Some(Outside::Log);
+        if let Some(this) = call.this().filter(|_| is_inspected && call.rule.reads.is_none()) {
+            self.touch_operand(this, true, Mode::Read);
+        }
         let Some(named) = &call.rule.reads else {
             let is_made = |operand: &&Operand<'a>| call.is_constructor() && call.is_this(operand);
             return call
@@ -231,6 +236,12 @@ impl<'a> Walker<'a> {
             self.touch_operand(operand, is_deep, Mode::Use);
         }
         let mut written = call.selected(&call.rule.writes);
+        // A method that only reads a buffer would take a read-only span.
+        let is_buffer = |arg: &&Operand<'a>| {
+            let is_writable = call.declared(arg).is_some_and(|ty| ty.is(Known::Span) || ty.is(Known::Memory));
+            is_writable && !call.is_this(arg) && call.rule.returns != Some(Returns::View)
+        };
+        written.extend(call.call.args.iter().filter(is_buffer).map(|arg| (arg, false)));
         for &(operand, is_deep) in &written {
             let is_own_type = self.is_own_type(call);
             self.touch_operand(operand, is_deep || is_own_type, Mode::Write);
@@ -246,6 +257,10 @@ impl<'a> Walker<'a> {
             for other in call.call.operands().filter(|other| !std::ptr::eq(*other, *holder) && !other.is_code)
             {
                 kept.add_all(&self.contribution(call, other));
+                // A node that is added to a tree knows its parent.
+                if self.cx.are_nodes_of_one_family(holder.ty, other.ty) {
+                    self.facts.heap.store(&other.values, Step::ITEM, &holder.values);
+                }
             }
             self.facts.heap.store(&holder.values, Step::ITEM, &kept);
         }

@@ -286,6 +286,12 @@ impl<'a> Walker<'a> {
         holders.sites().for_each(|site| self.facts.heap.defer(site, work));
     }
 
+    /// As `defer`, but only on those that were made here.
+    fn defer_on_own(&mut self, holders: &Values, work: &Accesses) {
+        let place = self.place;
+        holders.sites().filter(|site| site.place == place).for_each(|site| self.facts.heap.defer(site, work));
+    }
+
     /// Drops what a value of this type cannot be.
     fn fit(&self, values: Values, ty: &Type) -> Values {
         match self.cx.class(ty) {

@@ -91,6 +91,15 @@ impl<'a> Walker<'a> {
             Some(on) => call.selected(on).into_iter().map(|(operand, _)| operand).collect(),
             None => call.call.args.iter().filter(is_path).collect(),
         };
+        for other in call
+            .call
+            .args
+            .iter()
+            .filter(is_path)
+            .filter(|&arg| !named.iter().any(|&it| std::ptr::eq(it, arg)))
+        {
+            self.touch(&other.values, Slot::World(World::File), Mode::Read);
+        }
         let mut paths = Values::default();
         for operand in &named {
             paths.add_all(&if operand.ty.is(Known::String) {

@@ -260,7 +260,7 @@ impl<'a> Walker<'a> {
     }
 
     /// A struct lies inside what holds it, and to read it is to read its fields.
-    fn in_place(&mut self, values: Values, holder: &Values, ty: &Type) -> Values {
+    pub(super) fn in_place(&mut self, values: Values, holder: &Values, ty: &Type) -> Values {
         if self.cx.class(ty) != Class::Struct {
             return values;
         }

@@ -6,8 +6,8 @@ use crate::config::effect_rule::Returns;
 use crate::effects::access::{Ignorance, Slot, Wait};
 use crate::effects::heap::Exposure;
 use crate::effects::types::Class;
-use crate::effects::value::{Site, Step, Value, Values};
-use crate::ir::{Callee, ExprId, ExprKind, LocalId};
+use crate::effects::value::{Root, Site, Step, Value, Values};
+use crate::ir::{Arg, Callee, ExprId, ExprKind, LocalId};
 use crate::symbols::{MethodId, Modifiers, Type};
 
 impl Walker<'_> {
@@ -38,10 +38,24 @@ impl Walker<'_> {
             match task.site() {
                 Some(site) if with_work => self.facts.heap.run_latent(site, &mut self.out),
                 Some(_) => {}
+                None if task == Value::of(Root::Param(0)) && self.is_continuation() => {}
                 None => self.note(Slot::Synchronisation(Wait::ForeignTask)),
             }
         }
         self.load(tasks, Step::ITEM)
+    }
+
+    /// It is a lambda that runs once the task that it gets has ended.
+    fn is_continuation(&self) -> bool {
+        let Some(own) = self.facts.heap.function.filter(|function| function.index > 0) else { return false };
+        let exprs = &self.body().exprs;
+        let is_own = |arg: &Arg| matches!(exprs[arg.value].kind, ExprKind::Lambda { function, .. } if function == own.index);
+        exprs.values().any(|expr| match &expr.kind {
+            ExprKind::Call(call) if call.args.iter().any(is_own) => {
+                matches!(call.callee, Callee::Method(id) if self.cx.rule(id).is_some_and(|rule| rule.waits))
+            }
+            _ => false,
+        })
     }
 
     pub(super) fn give_back(&mut self, value: ExprId) {
@@ -83,9 +97,7 @@ impl Walker<'_> {
             self.note_background();
             self.facts.heap.expose_touched(&accesses, Exposure::Lost);
         }
-        let place = self.place;
-        let own = outcome.values.iter().filter(|task| task.site().is_some_and(|site| site.place == place));
-        self.defer(&own.collect(), &accesses);
+        self.defer_on_own(&outcome.values, &accesses);
         outcome
     }
 
