@@ -153,7 +153,7 @@ impl Query<'_> {
             if !seen.insert(tag) {
                 continue;
             }
-            let work = self.effects.deferred.get(tag, || Arc::new(self.deferred(tag)));
+            let work = self.effects.deferred.get((tag, self.is_in_tests()), || Arc::new(self.deferred(tag)));
             pending.extend(work.iter().filter_map(|access| Some((opens(access)?, at))));
             for access in work.iter() {
                 all.to_mut().add(Access { witness: Witness { at, via: None, ..access.witness }, ..*access });
@@ -187,7 +187,8 @@ impl Query<'_> {
             if all.is_total() {
                 break;
             }
-            if made == Tag::ANY || !self.cx.may_be(made, tag) {
+            let is_apart = self.about(function).is_in_tests() && !self.is_in_tests();
+            if is_apart || made == Tag::ANY || !self.cx.may_be(made, tag) {
                 continue;
             }
             let facts = self.about(function).facts();

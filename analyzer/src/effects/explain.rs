@@ -49,7 +49,8 @@ impl Query<'_> {
             )
         };
         let blame = |access: &&Access| {
-            (access.slot != Slot::World(World::Everything), std::cmp::Reverse(access.mode))
+            let is_pause = matches!(access.slot, Slot::World(World::Delay | World::Stopwatch));
+            (access.slot != Slot::World(World::Everything), !is_pause, std::cmp::Reverse(access.mode))
         };
         let (cause, remedy) = self.cause(left.into_iter().chain(right).min_by_key(blame)?);
         Some(Conflict { first: describe(left), second: describe(right), kind, cause, remedy })

@@ -45,8 +45,8 @@ pub(crate) struct Effects {
     graph: Graph,
     /// By node of the graph.
     facts: ById<Box<walk::Facts>>,
-    /// What using an object of unknown origin may set off, by its type.
-    deferred: ByKey<Tag, Arc<Accesses>>,
+    /// What using an object of unknown origin may set off, by its type and whether tests count.
+    deferred: ByKey<(Tag, bool), Arc<Accesses>>,
     /// Without test projects, and with them.
     background: [OnceLock<Background>; 2],
     /// For each node of the graph, whether a handler may be round it.

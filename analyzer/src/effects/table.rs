@@ -110,7 +110,11 @@ pub(super) fn full_name(symbols: &Symbols, method: MethodId) -> String {
 
 pub(super) fn member_name(symbols: &Symbols, method: MethodId) -> &str {
     let method = symbols.method(method);
-    if method.kind == MethodKind::Constructor { "new" } else { &method.name }
+    match method.kind {
+        MethodKind::Constructor => "new",
+        MethodKind::StaticConstructor => "static",
+        _ => &method.name,
+    }
 }
 
 fn short_name(symbols: &Symbols, ty: &Type) -> String {

@@ -169,7 +169,12 @@ impl<'a> Context<'a> {
             return true;
         }
         let classes = [first, second].map(|tag| self.class_of_tag(tag));
-        if classes == [Class::Own; 2] {
+        let is_plain_class = |tag: Tag| {
+            let symbols = self.symbols();
+            let is_class = |id| is_source(symbols, id) && symbols.type_def(id).kind != TypeKind::Interface;
+            tag.id().is_some_and(is_class) && self.family(tag).is_none()
+        };
+        if classes == [Class::Own; 2] || is_plain_class(first) || is_plain_class(second) {
             return false;
         }
         let of_bytes =

@@ -6,7 +6,7 @@ use crate::config::effect_rule::Callback;
 use crate::effects::access::{Accesses, Ignorance, Mode, Slot, World};
 use crate::effects::binding::Binding;
 use crate::effects::graph::Key;
-use crate::effects::heap::Exposure;
+
 use crate::effects::table::is_source;
 use crate::effects::types::{Class, Tag};
 use crate::effects::value::{Root, Site, Step, Value, Values};
@@ -60,7 +60,8 @@ impl<'a> Walker<'a> {
     /// The runtime lets nobody see a type's statics before they are set, so only other effects count.
     /// Without a static constructor it may run the initializers at any time, so only what is known does.
     pub(super) fn static_init_node(&mut self, owner: TypeId) {
-        let constructor = self.cx.static_constructor(owner);
+        let is_described = |function| self.cx.rule(self.cx.program.function(function).method).is_some();
+        let constructor = self.cx.static_constructor(owner).filter(|&function| !is_described(function));
         for &function in self.cx.initializers(owner, true).iter().chain(&constructor) {
             let binding = Binding { place: function.body.0, ..Binding::default() };
             let (_, work) = self.capture(|walker| walker.apply(Key::Function(function), &binding));
@@ -254,7 +255,9 @@ impl<'a> Walker<'a> {
     /// Returns what it gives.
     pub(super) fn run_delegate(&mut self, delegate: &Operand<'a>, inputs: &Values) -> Values {
         let Some(code) = delegate.expr.filter(|_| delegate.is_code) else {
-            self.facts.heap.expose(inputs, Exposure::Lost);
+            if self.takes_objects(delegate.ty) {
+                self.lose(inputs);
+            }
             let ((), work) = self.capture(|walker| walker.touch(&delegate.values, Slot::Invoke, Mode::Write));
             self.out.absorb(&work);
             let results = self.load(&delegate.values, Step::ITEM);
@@ -274,6 +277,17 @@ impl<'a> Walker<'a> {
         }
         (self.here, self.place) = outer;
         results
+    }
+
+    fn takes_objects(&self, delegate: &Type) -> bool {
+        let symbols = self.cx.symbols();
+        delegate.definition().and_then(|id| symbols.delegate_invoke(id)).is_none_or(|invoke| {
+            symbols
+                .method(invoke)
+                .params
+                .iter()
+                .any(|param| self.cx.class(&param.ty.substitute(delegate)).holds_objects())
+        })
     }
 
     fn gives_task(&self, delegate: &Type) -> bool {
