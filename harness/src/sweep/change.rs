@@ -57,10 +57,11 @@ impl<'a> Baseline<'a> {
     pub fn change(&self, now: &Measurement, threshold: f64) -> Option<Change> {
         let (before, [low_before, high_before]) = self.standing.attainable();
         let (ratio, [low, high]) = match now.ratio.zip(now.interval) {
-            // A noisy night does not show that a gain has gone.
+            // A night that is noisy, or runs out of time, does not show that a gain has gone.
             Some((ratio, [low, _])) if now.verdict == Verdict::Unclear => {
                 (ratio.min(1.0), [low.min(1.0), 1.0])
             }
+            None if now.verdict == Verdict::Unclear => return None,
             _ => now.attainable(),
         };
         if low > high_before && ratio > before * (1.0 + threshold) {

@@ -100,6 +100,7 @@ fn noise_and_a_slower_machine_raise_nothing() {
     let nights = Nights::of(&["a"]);
     nights.night(vec![faster(0.5)]);
     assert_eq!(nights.night(vec![timed(Verdict::Unclear, 0.8, 0.4)]), None);
+    assert_eq!(nights.night(vec![Ok(Run { verdict: Some(Verdict::Unclear), ..Run::default() })]), None);
     let original = Original { median_ms: 9000.0, ..Original::default() };
     assert_eq!(nights.night(vec![faster(0.5).map(|run| Run { original, ..run })]), None);
 }
