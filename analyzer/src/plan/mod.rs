@@ -20,6 +20,8 @@ mod scan;
 mod spread;
 mod statements;
 mod survey;
+#[cfg(test)]
+pub(crate) mod testing;
 pub(crate) mod text;
 pub(crate) mod tree;
 

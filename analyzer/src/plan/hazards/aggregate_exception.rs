@@ -114,3 +114,23 @@ fn is_given_to_handler(survey: &Survey, delegate: &Use) -> bool {
             || survey.graph.function(taker).is_some_and(has_handler)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn a_handler_in_a_caller_can_tell() {
+        check(
+            r#"
+            Task.Delay(1).Wait(); //= converted
+            Task.Delay(1).Wait(5); //= wait-with-timeout
+            try { Task.Delay(1).Wait(); } catch { } //= converted
+            try { Inner(); } catch (IOException) { }
+            void Inner() {
+                _ = File.ReadAllTextAsync("a").Result; //= aggregate-exception
+                File.ReadAllTextAsync("a").GetAwaiter().GetResult(); //= converted
+            }"#,
+        );
+    }
+}

@@ -74,3 +74,25 @@ fn is_in_finally(survey: &Survey, used: &Use) -> bool {
         matches!(body.stmts[stmt].kind, StmtKind::Try { finally: Some(block), .. } if part == Node::Stmt(block))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn a_write_through_a_helper_counts() {
+        check(
+            r#"
+            var user = new AsyncLocal<string>();
+            SignIn();
+            Borrow();
+            File.ReadAllText("a"); //= converted
+            void Set(string name) => user.Value = name;
+            void SignIn() => Set(File.ReadAllText("a")); //= ambient-state
+            void Borrow() {
+                try { user.Value = File.ReadAllText("a"); } //= converted
+                finally { user.Value = ""; }
+            }"#,
+        );
+    }
+}

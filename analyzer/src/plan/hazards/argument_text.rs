@@ -58,3 +58,20 @@ fn is_quoted(method: &Method, args: &[Arg], arg: &Arg) -> bool {
         attributes.filter(|each| each.name == "CallerArgumentExpression").flat_map(|each| &each.arguments);
     names.any(|name| words(name).last() == Some(&quoted.name))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn arguments_that_are_quoted_or_may_vanish() {
+        check(
+            r#"
+            Check(File.ReadAllText("a")); //= argument-text
+            Check(File.ReadAllText("a"), "given"); //= converted
+            Trace(File.ReadAllText("a")); //= conditional-method
+            static void Check(string value, [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(value))] string text = "") { }
+            [System.Diagnostics.Conditional("X")] static void Trace(string text) { }"#,
+        );
+    }
+}

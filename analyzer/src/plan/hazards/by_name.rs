@@ -209,3 +209,27 @@ fn described(survey: &Survey, function: FunctionId, body: &Body, subject: ExprId
     let relatives = |id| lineage(symbols, id).chain(symbols.source_descendants(id).iter().copied());
     named.into_iter().flat_map(relatives).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn reflection_attributes_and_caller_names() {
+        check(
+            r#"
+            typeof(Listed).GetMethods();
+            new Listed().Read();
+            Named.Marked();
+            Named.Tagged();
+            Action later = Named.Tagged;
+            class Listed { public void Read() => File.ReadAllText("a"); } //= reflection
+            class Named {
+                [System.Runtime.CompilerServices.ModuleInitializer]
+                public static void Marked() => File.ReadAllText("a"); //= unknown-attribute
+                public static void Tagged() => Log(File.ReadAllText("a")); //= known-by-name
+                static void Log(string text, [System.Runtime.CompilerServices.CallerMemberName] string member = "") { }
+            }"#,
+        );
+    }
+}

@@ -27,9 +27,7 @@ const UNFIT: &[&str] =
     &["Span", "ReadOnlySpan", "AsSpan", "stackalloc", "ref", "unsafe", "fixed", "yield", "await"];
 
 pub(super) fn check_body(survey: &Survey, function: FunctionId) -> Verdict {
-    let body = survey.body(function);
-    let span = span_of(body, survey.code(function));
-    REASON.when(inactive_words(survey.program, body.file, span).any(|word| UNFIT.contains(&word)))
+    REASON.when(inactive_words(survey, function).any(|word| UNFIT.contains(&word)))
 }
 
 pub(super) fn check_family(survey: &Survey, members: &[MethodId]) -> Verdict {
@@ -44,13 +42,13 @@ pub(super) fn check_family(survey: &Survey, members: &[MethodId]) -> Verdict {
             REASON.when(
                 conditionals(program, file, header).next().is_some() || !is_balanced(program, file, span),
             )?;
-            // A member that only follows its family has each `return` rewritten.
-            REASON.when(
-                members.len() > 1 && inactive_words(program, file, span).any(|word| word == "return"),
-            )?;
         }
     }
-    Ok(())
+    // A member that only follows its family has each `return` rewritten.
+    let functions = members.iter().filter_map(|&member| survey.graph.function(member));
+    REASON.when(
+        members.len() > 1 && functions.flat_map(|id| inactive_words(survey, id)).any(|word| word == "return"),
+    )
 }
 
 pub(super) fn check_twin(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
@@ -75,9 +73,19 @@ pub(in crate::plan) fn only_follows(survey: &Survey, site: &Site) -> bool {
         && depth(body.exprs[site.at.call].span) > depth(span_of(body, survey.code(function)))
 }
 
-pub(super) fn inactive_words(program: &Program, file: FileId, within: Span) -> impl Iterator<Item = &str> {
-    let inactive = program.layout(file).inactive.iter().filter(move |&&span| within.contains(span));
-    inactive.flat_map(move |&span| tokens(&program.solution.file(file).text, span)).map(|token| token.text)
+/// In a function's own body, and not in a function inside it.
+pub(super) fn inactive_words<'a>(survey: &Survey<'a>, function: FunctionId) -> impl Iterator<Item = &'a str> {
+    let (program, body) = (survey.program, survey.body(function));
+    let is_own = move |span: &&Span| {
+        let blocks = body.functions.iter().map(|each| body.stmts[each.block].span).zip(0..);
+        let innermost =
+            blocks.filter(|(block, _)| block.contains(**span)).min_by_key(|(block, _)| block.range().len());
+        innermost.is_some_and(|(_, index)| index == function.index)
+    };
+    let inactive = program.layout(body.file).inactive.iter().filter(is_own);
+    inactive
+        .flat_map(move |&span| tokens(&program.solution.file(body.file).text, span))
+        .map(|token| token.text)
 }
 
 fn conditionals(program: &Program, file: FileId, within: Span) -> impl Iterator<Item = i32> {
@@ -96,4 +104,38 @@ fn depth_at(program: &Program, file: FileId, offset: u32) -> i32 {
 fn is_balanced(program: &Program, file: FileId, span: Span) -> bool {
     let step = |depth: i32, change: i32| (depth > 0 || change > 0).then_some(depth + change);
     conditionals(program, file, span).try_fold(0, step) == Some(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::Case;
+
+    #[test]
+    fn the_other_branch_must_compile_without_a_warning() {
+        Case::new(
+            r#"
+            Alone();
+            Beside();
+            Spans();
+            void Alone() {
+            #if !OTHER
+                File.ReadAllText("a"); //= conditional-compilation
+            #endif
+            }
+            void Beside() {
+                File.ReadAllText("a"); //= converted
+            #if !OTHER
+                File.ReadAllText("a"); //= converted
+            #endif
+            }
+            void Spans() {
+                File.ReadAllText("a"); //= conditional-compilation
+            #if OTHER
+                Span<int> numbers = stackalloc int[1];
+            #endif
+            }"#,
+        )
+        .language(120)
+        .check();
+    }
 }

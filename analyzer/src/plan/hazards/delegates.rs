@@ -42,3 +42,20 @@ pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
     let is_awaited = taker(survey, &used).is_some_and(|call| awaits_its_delegate(survey.symbols, call));
     LAMBDA.when(!is_plain || !is_awaited && method.returns.task_result().is_none())
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn the_delegate_decides() {
+        check(
+            r#"
+            string[] names = ["a"];
+            names.Select(name => File.ReadAllText(name)); //= sync-delegate
+            names.AsQueryable().Select(name => File.ReadAllText(name)); //= expression-tree
+            _ = from name in names select File.ReadAllText(name); //= query-clause
+            await Task.Run(() => File.ReadAllText("a")); //= converted"#,
+        );
+    }
+}

@@ -36,3 +36,18 @@ fn formats_the_same(symbols: &Symbols, ty: &Type) -> bool {
             _ => false,
         })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn only_a_hole_that_can_change_matters() {
+        check(
+            r#"
+            var list = new List<int>();
+            _ = $"{list} {File.ReadAllText("a")}"; //= formatting-order
+            _ = $"{list.Count} {File.ReadAllText("a")} {list}"; //= converted"#,
+        );
+    }
+}

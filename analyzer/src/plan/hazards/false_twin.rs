@@ -91,3 +91,25 @@ fn only_throws(survey: &Survey, method: MethodId) -> bool {
         })
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn twins_that_differ_or_call_back() {
+        check(
+            r#"
+            var store = new Store();
+            store.Count(); //= twin-differs
+            store.Load(); //= converted
+            class Store {
+                int reads;
+                public int Count() => reads++;
+                public Task<int> CountAsync() => Task.FromResult(reads);
+                public string Load() => File.ReadAllText("a"); //= has-async-twin
+                public async Task<string> LoadAsync() => Load(); //= twin-calls-back
+            }"#,
+        );
+    }
+}

@@ -72,3 +72,20 @@ fn is_covariant(symbols: &Symbols, id: MethodId) -> bool {
     });
     is_narrowed || method.returns.contains(&is_variant)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn contracts_that_cannot_change() {
+        check(
+            r#"
+            class Text { public override string ToString() => File.ReadAllText("a"); } //= fixed-signature
+            interface ILoader<out T> { T Load(); }
+            class Loader : ILoader<string> { public string Load() => File.ReadAllText("a"); } //= covariant-result
+            partial class Part { partial void Saved(); }
+            partial class Part { partial void Saved() => File.ReadAllText("a"); } //= partial-void"#,
+        );
+    }
+}

@@ -129,3 +129,22 @@ fn half(symbols: &Symbols, id: MethodId) -> Option<Half> {
     (!is_source_type(symbols, nearest) && !is_forwarded && !is_abstract && blocking != "Dispose")
         .then(|| Half { class, name: blocking.into() })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn a_wrapped_half_override_is_followed() {
+        check(
+            r#"
+            using System.IO.Compression;
+            new BufferedStream(new Summing(File.Create("a"))).Flush(); //= half-overridden
+            new BufferedStream(File.Create("a")).Flush(); //= converted
+            new Summing(File.Create("a")).Read(new byte[1], 0, 1); //= converted
+            class Summing(Stream inner) : DeflateStream(inner, CompressionMode.Compress) {
+                public override void Write(byte[] buffer, int offset, int count) { }
+            }"#,
+        );
+    }
+}

@@ -55,3 +55,26 @@ fn is_synchronized(method: &Method) -> bool {
         .flat_map(|attribute| &attribute.arguments)
         .any(|option| option.contains("Synchronized") || option == "32")
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn members_without_room_for_a_task() {
+        check(
+            r#"
+            class C {
+                string text = File.ReadAllText("a"); //= constructor
+                C() { File.ReadAllText("a"); } //= constructor
+                string P => File.ReadAllText("a"); //= accessor
+                public static string operator -(C c) => File.ReadAllText("a"); //= operator
+                public void Dispose() => File.ReadAllText("a"); //= dispose
+                IEnumerable<string> All() { yield return File.ReadAllText("a"); } //= iterator
+                async IAsyncEnumerable<string> Each() { yield return File.ReadAllText("a"); } //= converted
+                [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.Synchronized)]
+                void Locked() => File.ReadAllText("a"); //= synchronized-method
+            }"#,
+        );
+    }
+}

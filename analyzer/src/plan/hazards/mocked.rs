@@ -91,3 +91,24 @@ fn mocked<'a>(survey: &'a Survey) -> &'a [TypeId] {
         types
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn a_proxy_answers_only_what_it_knows() {
+        check(
+            r#"
+            var prices = System.Reflection.DispatchProxy.Create<IPrices, System.Reflection.DispatchProxy>();
+            prices.Find(); //= mocked
+            prices.Load();
+            interface IPrices { int Find(); Task<int> FindAsync(); string Load(); }
+            class Prices : IPrices {
+                public int Find() => 0;
+                public Task<int> FindAsync() => Task.FromResult(0);
+                public string Load() => File.ReadAllText("a"); //= mocked
+            }"#,
+        );
+    }
+}

@@ -58,3 +58,29 @@ fn name(survey: &Survey, id: MethodId) -> String {
     let method = survey.symbols.method(id);
     format!("{}.{}", survey.symbols.type_def(method.owner).name, method.name)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::Case;
+
+    #[test]
+    fn a_published_method_is_copied_only_for_a_caller() {
+        Case::new(
+            r#"
+            public class Library { public string Read() => File.ReadAllText("a"); } //= no-async-caller"#,
+        )
+        .packable()
+        .check();
+    }
+
+    #[test]
+    fn or_on_request() {
+        Case::new(
+            r#"
+            public class Library { public string Read() => File.ReadAllText("a"); } //= converted"#,
+        )
+        .packable()
+        .config("convert.public-api = true")
+        .check();
+    }
+}

@@ -83,3 +83,20 @@ fn calls_since_subject(body: &Body, id: ExprId) -> Option<usize> {
         };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn a_second_call_in_a_chain_is_refused() {
+        check(
+            "
+            TextReader? reader = null;
+            reader?.ReadLine(); //= converted
+            var length = reader?.ReadLine()?.Length; //= converted
+            FileInfo? file = null;
+            var text = file?.OpenText().ReadToEnd(); //= null-conditional",
+        );
+    }
+}

@@ -76,3 +76,25 @@ fn is_checked(survey: &Survey, method: &Method) -> bool {
             || directives.any(|&line| solution.file(file).slice(line).contains("nullable"))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn promises_about_null_do_not_carry_over() {
+        check(
+            r#"
+            var holder = new Holder();
+            holder.Fill();
+            holder.Find();
+            interface IFinder { string? Find(); }
+            class Holder : IFinder {
+                string? text;
+                [System.Diagnostics.CodeAnalysis.MemberNotNull("text")]
+                public void Fill() => text = File.ReadAllText("a"); //= nullable-attribute
+                public string Find() => File.ReadAllText("a"); //= nullable-result
+            }"#,
+        );
+    }
+}

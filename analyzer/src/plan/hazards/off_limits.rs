@@ -54,3 +54,30 @@ fn lacks_await(target: &Target) -> bool {
     target.language < 50
         || ["net11", "net20", "net30", "net35", "net40", "net403"].contains(&target.framework.as_str())
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::Case;
+
+    #[test]
+    fn excluded_code_stays() {
+        Case::new(
+            r#"
+            Old.Read();
+            File.ReadAllText("a"); //= converted
+            class Old { public static void Read() => File.ReadAllText("a"); } //= excluded"#,
+        )
+        .config("exclude.methods = 'Old.*'")
+        .check();
+    }
+
+    #[test]
+    fn only_included_paths_change() {
+        Case::new(
+            r#"
+            File.ReadAllText("a"); //= excluded"#,
+        )
+        .config("include.paths = 'src'")
+        .check();
+    }
+}

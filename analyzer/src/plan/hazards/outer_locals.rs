@@ -67,3 +67,20 @@ fn starts_unassigned(body: &Body, local: LocalId) -> bool {
         _ => false,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn only_a_local_without_a_first_value() {
+        check(
+            r#"
+            string unset, set = "";
+            First();
+            Second();
+            void First() => unset = File.ReadAllText("a"); //= assigns-outer-local
+            void Second() => set = File.ReadAllText("a"); //= converted"#,
+        );
+    }
+}

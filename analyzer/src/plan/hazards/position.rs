@@ -54,3 +54,34 @@ fn is_unsafe(survey: &Survey, site: &Site) -> bool {
                 && stmt.span.contains(span)
         })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::{Case, check};
+
+    #[test]
+    fn only_the_calls_in_reach_are_blocked() {
+        check(
+            r#"
+            var gate = new object();
+            lock (gate) { File.ReadAllText("a"); } //= inside-lock
+            unsafe { File.ReadAllText("a"); } //= unsafe-context
+            try { File.ReadAllText("a"); } //= converted
+            catch when (File.ReadAllText("a") == "") { } //= catch-filter
+            finally { File.ReadAllText("a"); } //= converted"#,
+        );
+    }
+
+    #[test]
+    fn csharp_5_cannot_await_in_a_handler() {
+        Case::new(
+            r#"
+            class P { static void Main() {
+                try { File.ReadAllText("a"); } //= converted
+                catch { File.ReadAllText("a"); } //= catch-in-csharp-5
+            } }"#,
+        )
+        .language(50)
+        .check();
+    }
+}

@@ -172,3 +172,36 @@ fn is_in_struct(symbols: &Symbols, body: &Body, receiver: ExprId) -> bool {
     let ty = &body.exprs[receiver].ty;
     is_ref_like(symbols, ty) || symbols.is_value_type(ty) && is_borrowed(symbols, body, receiver)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::{Case, check};
+
+    #[test]
+    fn spans_and_references_cannot_cross_an_await() {
+        check(
+            r#"
+            Span<int> before = stackalloc int[1];
+            var first = before[0];
+            File.ReadAllText("a"); //= converted
+            Span<int> across = stackalloc int[1];
+            File.ReadAllText("a"); //= live-span
+            across[0] = 1;
+            string[] roles = ["a"];
+            roles.Contains(File.ReadAllText("a")); //= live-span
+            Load(out _);
+            void Load(out string text) => text = File.ReadAllText("a"); //= ref-parameter"#,
+        );
+    }
+
+    #[test]
+    fn before_csharp_13_no_span_local_is_allowed() {
+        Case::new(
+            r#"
+            var text = File.ReadAllText("a"); //= live-span
+            var span = text.AsSpan();"#,
+        )
+        .language(120)
+        .check();
+    }
+}

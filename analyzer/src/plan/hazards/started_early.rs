@@ -185,3 +185,23 @@ fn always_awaits(body: &Body, node: Node) -> bool {
     body.each_child(node, |child| children.push(child));
     children.into_iter().take(if only_first { 1 } else { usize::MAX }).any(|child| always_awaits(body, child))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn a_first_await_must_not_move_up_under_a_caller_that_goes_on() {
+        check(
+            r#"
+            await Awaited();
+            _ = Dropped();
+            async Task Awaited() { File.ReadAllText("a"); await Task.Yield(); } //= converted
+            async Task Dropped() {
+                File.ReadAllText("a"); //= started-without-await
+                await Task.Yield();
+                File.ReadAllText("a"); //= converted
+            }"#,
+        );
+    }
+}

@@ -88,3 +88,24 @@ fn is_part_of_this(symbols: &Symbols, body: &Body, place: ExprId) -> bool {
         _ => false,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn only_a_method_that_changes_its_struct() {
+        check(
+            r#"
+            var cursor = new Cursor();
+            cursor.Peek();
+            cursor.Advance();
+            struct Cursor {
+                int line;
+                public string Peek() => File.ReadAllLines("a")[line]; //= converted
+                public void Advance() { File.ReadAllText("a"); Count(); } //= mutable-struct
+                void Count() => line++;
+            }"#,
+        );
+    }
+}

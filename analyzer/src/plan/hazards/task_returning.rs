@@ -4,7 +4,7 @@ use super::{Reason, Verdict, conditional_compilation};
 use crate::ir::{Body, ExprId, ExprKind, FunctionId, Node, StmtKind};
 use crate::plan::query::{callee, method_of};
 use crate::plan::survey::Survey;
-use crate::plan::tree::{returned_values, span_of};
+use crate::plan::tree::returned_values;
 use crate::symbols::{Constant, Known, Method, Modifiers, Symbols, Type};
 
 pub(super) static REASON: Reason = Reason {
@@ -32,10 +32,8 @@ pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
         return Ok(());
     }
     let (body, tree) = (survey.body(function), survey.tree(function.body));
-    let span = span_of(body, survey.code(function));
-    REASON.when(
-        conditional_compilation::inactive_words(survey.program, body.file, span).any(|word| word == "return"),
-    )?;
+
+    REASON.when(conditional_compilation::inactive_words(survey, function).any(|word| word == "return"))?;
     for value in returned_values(body, survey.program.function(function).block) {
         // Awaiting there would hold a lock or a resource longer, or let a handler see more.
         let is_guarded = || {
@@ -84,5 +82,24 @@ pub(crate) fn returned(symbols: &Symbols, body: &Body, value: ExprId) -> Returne
             _ => Returned::Task,
         },
         _ => Returned::Task,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn a_returned_task_is_not_awaited_under_a_using() {
+        check(
+            r#"
+            await Plain();
+            await Guarded();
+            Task<int> Plain() => Task.FromResult(File.ReadAllText("a").Length); //= converted
+            Task Guarded() {
+                using var stream = File.OpenRead(File.ReadAllText("a")); //= returns-task
+                return Task.Delay(1);
+            }"#,
+        );
     }
 }

@@ -228,3 +228,35 @@ impl Events {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn a_lock_blocks_only_while_it_is_held() {
+        check(
+            r#"
+            var gate = new ReaderWriterLockSlim();
+            File.ReadAllText("a"); //= converted
+            Take();
+            try { File.ReadAllText("a"); Inner(); } //= held-by-thread
+            finally { gate.ExitReadLock(); }
+            File.ReadAllText("a"); //= converted
+            void Take() => gate.EnterReadLock();
+            void Inner() => File.ReadAllText("a"); //= no-async-caller"#,
+        );
+    }
+
+    #[test]
+    fn thread_state_blocks_between_its_uses() {
+        check(
+            r#"
+            State.Depth++;
+            File.ReadAllText("a"); //= thread-state
+            State.Show();
+            File.ReadAllText("a"); //= converted
+            class State { [ThreadStatic] public static int Depth; public static int Show() => Depth; }"#,
+        );
+    }
+}

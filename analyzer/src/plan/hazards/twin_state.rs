@@ -41,8 +41,16 @@ const TIMEOUTS: &[&str] = &[
     "System.IO.Ports.SerialPort.set_ReadTimeout",
     "System.IO.Ports.SerialPort.set_WriteTimeout",
 ];
-const WITHOUT_TIMEOUTS: &[&str] =
-    &["System.IO", "System.IO.Compression", "System.Security.Cryptography", "System.Reflection", "System"];
+const WITHOUT_TIMEOUTS: &[&str] = &[
+    "System.IO",
+    "System.IO.Compression",
+    "System.Security.Cryptography",
+    "System.Reflection",
+    "System.Xml",
+    "System.Text.Json",
+    "Newtonsoft.Json",
+    "System",
+];
 const TABLES: &[&str] = &["Microsoft.EntityFrameworkCore.DbSet", "System.Data.Entity.DbSet"];
 const XML_STREAMS: &[&str] = &["System.Xml.XmlReader", "System.Xml.XmlWriter"];
 const XML_SETTINGS: &[&str] = &["System.Xml.XmlReaderSettings", "System.Xml.XmlWriterSettings"];
@@ -159,4 +167,23 @@ fn turns_async_on(symbols: &Symbols, body: &Body, initializer: ExprId) -> bool {
     };
     matches!(body.exprs[target].kind, ExprKind::Property { property, .. } if symbols.property(property).name == "Async")
         && matches!(body.exprs[value].kind, ExprKind::Constant(Constant::Bool(true)))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::check;
+
+    #[test]
+    fn the_state_must_be_seen() {
+        check(
+            r#"
+            using System.Xml;
+            XmlReader.Create("a").Read(); //= xml-not-async
+            var settings = new XmlReaderSettings { Async = true };
+            XmlReader.Create("a", settings).Read(); //= converted
+            var client = new System.Net.Sockets.TcpClient { ReceiveTimeout = 5 };
+            new StreamReader(client.GetStream()).ReadLine(); //= blocking-timeout
+            new StreamReader(File.OpenRead("a")).ReadLine(); //= converted"#,
+        );
+    }
 }

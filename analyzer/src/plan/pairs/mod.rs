@@ -136,3 +136,43 @@ pub(super) fn is_value_task(ty: &Type) -> bool {
 pub(super) fn are_unrelated(symbols: &crate::symbols::Symbols, first: &Type, second: &Type) -> bool {
     !arguments::may_convert(symbols, first, second) && !arguments::may_convert(symbols, second, first)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::testing::{Case, check};
+
+    #[test]
+    fn a_twin_takes_the_same_arguments_and_gives_the_same_result() {
+        check(
+            r#"
+            var writer = new StreamWriter("a");
+            writer.WriteLine("text"); //= converted
+            writer.WriteLine(42);
+            new CancellationTokenSource().Cancel();
+            new MemoryStream().Flush();
+            Console.Out.WriteLine("text");
+            Thread.Sleep(1);
+            var client = new Client();
+            client.Find();
+            client.Old();
+            client.Page();
+            client.Page(2); //= converted
+            class Client {
+                public int Find() => 0;
+                public Task<bool> FindAsync() => Task.FromResult(true);
+                public void Old() { }
+                [Obsolete] public Task OldAsync() => Task.CompletedTask;
+                public void Page(int size = 1) { }
+                public Task PageAsync(int size = 9) => Task.CompletedTask;
+            }"#,
+        );
+    }
+
+    #[test]
+    fn the_configuration_adds_and_removes_pairs() {
+        Case::new(r#"
+            File.ReadAllText("a");
+            Client.Get(); //= converted
+            class Client { public static void Get() { } public static Task Fetch() => Task.CompletedTask; }"#).config("pair = [{ methods = 'System.IO.File.*', twin = false }, { methods = 'Client.Get', twin = 'Fetch' }]").check();
+    }
+}

@@ -8,7 +8,6 @@ use crate::plan::tree::{Tree, span_of};
 use crate::plan::{CallRef, Guard, NewAwait, Plan, guard_of};
 use crate::rewrite::edits::Edits;
 use crate::span::Span;
-use crate::symbols::Known;
 
 /// Awaits a call where it stands. Inner calls must come first.
 pub(in crate::rewrite) fn await_in_place(program: &Program, plan: &Plan, at: CallRef, edits: &mut Edits) {
@@ -27,21 +26,29 @@ pub(in crate::rewrite) fn await_in_place(program: &Program, plan: &Plan, at: Cal
             edits.append(body.exprs[chain].span.end, format!(" ?? {finished}){suffix}"));
         }
         Some((tree, Guard::Test { chain, receiver })) => {
-            let (test, otherwise) = null_test(program, at, chain, receiver, edits);
-            let (open, close) = if needs_brackets(edits.original(), span) { ("(", ")") } else { ("", "") };
-            let mark = question_mark(edits.original(), body.exprs[receiver].span.end);
-            edits.replace(mark, format!("{} ? {open}await {}", test.0, test.1));
+            let (text, whole) = (edits.original(), body.exprs[chain].span);
+            let (test, name) = null_test(program, plan, tree, at, receiver);
+            let (open, close) = brackets(needs_brackets(text, span));
+            edits.replace(
+                question_mark(text, body.exprs[receiver].span.end),
+                format!(" {test} ? {open}await {name}"),
+            );
             edits.append(span.end, format!("{suffix}{close}"));
-            let (open, close) =
-                if stands_alone(body, tree, chain, edits.original()) { ("", "") } else { ("(", ")") };
-            edits.prepend(body.exprs[chain].span.start, open);
-            edits.append(body.exprs[chain].span.end, format!(" : {otherwise}{close}"));
+            let keyword = body.exprs[chain].ty.nullable_value().and_then(|value| value.known()?.keyword());
+            let cast = keyword.map(|keyword| format!("({keyword}?)")).unwrap_or_default();
+            let (open, close) = brackets(!stands_alone(body, tree, chain, text));
+            edits.prepend(whole.start, open);
+            edits.append(whole.end, format!(" : {cast}null{close}"));
         }
     }
 }
 
+fn brackets(are_needed: bool) -> (&'static str, &'static str) {
+    if are_needed { ("(", ")") } else { ("", "") }
+}
+
 pub(super) fn surround(span: Span, suffix: &str, edits: &mut Edits) {
-    let (open, close) = if needs_brackets(edits.original(), span) { ("(", ")") } else { ("", "") };
+    let (open, close) = brackets(needs_brackets(edits.original(), span));
     edits.prepend(span.start, format!("{open}await "));
     edits.append(span.end, format!("{suffix}{close}"));
 }
@@ -85,32 +92,24 @@ fn finished_task(program: &Program, plan: &Plan, at: CallRef, new: &NewAwait) ->
     }
 }
 
-/// What follows the receiver to test it, the name that it has after that, and the null of the chain.
-fn null_test(
-    program: &Program,
-    at: CallRef,
-    chain: ExprId,
-    receiver: ExprId,
-    edits: &Edits,
-) -> ((String, String), String) {
-    let (body, text) = (program.body(at.function.body), edits.original());
-    let keyword = body.exprs[chain].ty.nullable_value().and_then(|value| Known::keyword(value.known()?));
-    let otherwise = keyword.map_or("null".into(), |keyword| format!("({keyword}?)null"));
-    let written = &text[body.exprs[receiver].span.range()];
-    if matches!(body.exprs[receiver].kind, ExprKind::Local(_)) {
+/// The pattern that tests a receiver, and the name that it has after that.
+fn null_test(program: &Program, plan: &Plan, tree: &Tree, at: CallRef, receiver: ExprId) -> (String, String) {
+    let body = program.body(at.function.body);
+    let file = program.solution.file(body.file);
+    let is_local = |receiver: ExprId| matches!(body.exprs[receiver].kind, ExprKind::Local(_));
+    if is_local(receiver) {
         let has_not = crate::plan::language(program.solution.project_of(body.file)) >= 90;
-        return (((if has_not { " is not null" } else { " is object" }).into(), written.into()), otherwise);
+        let test = if has_not { "is not null" } else { "is object" };
+        return (test.into(), file.slice(body.exprs[receiver].span).into());
     }
-    // Each such chain of a member gets a number of its own.
-    let is_earlier = |expr: &&crate::ir::Expr| {
-        matches!(expr.kind, ExprKind::IfNotNull { .. }) && expr.span < body.exprs[chain].span
-    };
-    let earlier = body.exprs.values().filter(is_earlier).count();
-    let code = &text[span_of(body, Node::Stmt(body.functions[0].block)).range()];
-    let names =
-        (1..).map(|number| if number == 1 { "present".to_owned() } else { format!("present{number}") });
-    let name = names.filter(|name| words(code).all(|word| word != name)).nth(earlier).unwrap_or_default();
-    ((format!(" is {{ }} {name}"), name), otherwise)
+    let declares_one = |(other, new): &(&CallRef, &NewAwait)| matches!(guard_of(program, tree, other.function, new.replaces), Some(Guard::Test { receiver, .. }) if !is_local(receiver));
+    let in_member =
+        plan.awaits.range(..at).rev().take_while(|(other, _)| other.function.body == at.function.body);
+    let code = file.slice(span_of(body, Node::Stmt(body.functions[0].block)));
+    let names = std::iter::once("present".to_owned()).chain((2..).map(|number| format!("present{number}")));
+    let mut free = names.filter(|name| words(code).all(|word| word != name));
+    let name = free.nth(in_member.filter(declares_one).count()).unwrap_or_default();
+    (format!("is {{ }} {name}"), name)
 }
 
 /// The `?` after a receiver, and the white space before it.
