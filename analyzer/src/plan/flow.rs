@@ -151,7 +151,11 @@ fn local_sources(survey: &Survey, id: BodyId, local: LocalId) -> Option<Vec<Valu
             _ => {}
         }
     }
-    (!values.is_empty()).then_some(values)
+    // What callers outside the solution pass reaches only methods that stay as they are.
+    let owner = body.functions[body.locals[local].function as usize].method;
+    (!values.is_empty()
+        || body.locals[local].is_parameter && super::query::is_published(survey.program, owner))
+    .then_some(values)
 }
 
 /// What the calls in the solution pass for a parameter.

@@ -36,7 +36,14 @@ impl Mentions {
                 this.quoted.entry(name.clone()).or_default().push((*function, *expr));
             }
         }
+        let in_bodies = facts.iter().flat_map(|facts| &facts.quoted);
+        let in_bodies: FxHashSet<_> = in_bodies
+            .map(|(_, at, id)| (program.body(at.body).file, program.body(at.body).exprs[*id].span.start))
+            .collect();
         for file in program.solution.file_ids() {
+            this.read_other_quotes(&program.solution.file(file).text, |offset| {
+                in_bodies.contains(&(file, offset))
+            });
             let layout = program.layout(file);
             for &span in layout.inactive.iter().chain(&layout.unparsed) {
                 this.read_unbound(program, file, span);
@@ -73,7 +80,15 @@ impl Mentions {
         self.quoted.get(name).map_or(&[], Vec::as_slice)
     }
 
-    /// Attributes name methods too: `[MemberData(nameof(Rows))]`.
+    /// Attributes, default values and constants have `nameof` too.
+    fn read_other_quotes(&mut self, text: &str, is_in_body: impl Fn(u32) -> bool) {
+        let offsets =
+            memchr::memmem::find_iter(text.as_bytes(), "nameof(").filter(|&at| !is_in_body(at as u32));
+        let names = offsets.filter_map(|at| words(text[at..].split([')', '\n']).next()?).last());
+        self.loose.extend(names.map(Name::from));
+    }
+
+    /// Attributes name methods too: `[TestCaseSource("Rows")]`.
     fn read_members(&mut self, program: &Program, id: crate::symbols::TypeId) {
         let symbols = &program.symbols;
         let shape = symbols.shape(id);
@@ -84,9 +99,7 @@ impl Mentions {
             .chain(shape.fields.iter().flat_map(|&field| &symbols.field(field).attributes))
             .chain(shape.properties.iter().flat_map(|&property| &symbols.property(property).attributes));
         for argument in attributes.flat_map(|attribute| &attribute.arguments) {
-            if argument.contains("nameof") || !argument.contains(' ') {
-                self.strings.extend(words(argument).map(Name::from));
-            }
+            self.strings.extend(argument.split('"').nth(1).map(Name::from));
         }
         for method in methods().filter(|method| method.modifiers.contains(Modifiers::OPAQUE)) {
             for part in &method.declarations {

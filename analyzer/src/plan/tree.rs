@@ -10,6 +10,8 @@ use crate::span::Span;
 pub(crate) struct Tree {
     exprs: ArenaMap<ExprId, Node>,
     stmts: ArenaMap<StmtId, Node>,
+    /// For the block of a lambda or local function, the node that declares it.
+    declarations: ArenaMap<StmtId, Node>,
 }
 
 impl Tree {
@@ -17,6 +19,9 @@ impl Tree {
         let mut tree = Tree::default();
         for function in &body.functions {
             body.walk(Node::Stmt(function.block), &mut |parent| {
+                if let Some(declared) = declared_function(body, parent) {
+                    tree.declarations.insert(body.functions[declared as usize].block, parent);
+                }
                 body.each_child(parent, |child| {
                     match child {
                         Node::Expr(id) => tree.exprs.insert(id, parent),
@@ -45,6 +50,16 @@ impl Tree {
     /// Each step from a child to its parent, innermost first.
     pub fn steps_up(&self, node: Node) -> impl Iterator<Item = (Node, Node)> + '_ {
         let step = |child| Some((child, self.parent(child)?));
+        std::iter::successors(step(node), move |&(_, parent)| step(parent))
+    }
+
+    /// As `steps_up`, and on through the functions that the node's own stands in.
+    pub fn steps_out(&self, node: Node) -> impl Iterator<Item = (Node, Node)> + '_ {
+        let declaration = |child| match child {
+            Node::Stmt(block) => self.declarations.get(block).copied(),
+            Node::Expr(_) => None,
+        };
+        let step = move |child| Some((child, self.parent(child).or_else(|| declaration(child))?));
         std::iter::successors(step(node), move |&(_, parent)| step(parent))
     }
 
@@ -89,6 +104,19 @@ impl Tree {
             _ => false,
         };
         is_resource.then(|| Span::new(body.stmts[stmt].span.start, body.stmts[outer].span.end))
+    }
+}
+
+fn declared_function(body: &Body, node: Node) -> Option<u32> {
+    match node {
+        Node::Expr(id) => match body.exprs[id].kind {
+            ExprKind::Lambda { function, .. } => Some(function),
+            _ => None,
+        },
+        Node::Stmt(id) => match body.stmts[id].kind {
+            StmtKind::LocalFunction(function) => Some(function),
+            _ => None,
+        },
     }
 }
 

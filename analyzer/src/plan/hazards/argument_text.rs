@@ -1,7 +1,7 @@
 //! Arguments that the compiler treats as more than values.
 
 use super::{Reason, Verdict};
-use crate::ir::{Arg, ExprKind};
+use crate::ir::{Arg, ExprKind, Node};
 use crate::plan::candidates::Site;
 use crate::plan::query::{callee, has_attribute};
 use crate::plan::survey::Survey;
@@ -23,16 +23,16 @@ const ASSERTIONS: &[&str] = &["Xunit", "NUnit", "TUnit", "Shouldly", "Microsoft.
 
 pub(super) fn check(survey: &Survey, site: &Site) -> Verdict {
     let body = survey.body(site.at.function);
-    let span = body.exprs[site.value()].span;
-    // An edit inside a lambda shows in the text too, so this goes by spans.
-    for outer in body.exprs.values().filter(|outer| outer.span.contains(span) && outer.span != span) {
-        let (method, args) = match &outer.kind {
+    // An edit inside a lambda shows in the text too.
+    for step in survey.tree(site.at.function.body).steps_out(Node::Expr(site.value())) {
+        let (Node::Expr(operand), Node::Expr(outer)) = step else { continue };
+        let (method, args) = match &body.exprs[outer].kind {
             ExprKind::Call(call) => (callee(call), &call.args),
             ExprKind::New { constructor, args, .. } => (*constructor, args),
             _ => continue,
         };
         let Some(method) = method.map(|method| survey.symbols.method(method)) else { continue };
-        let Some(arg) = args.iter().find(|arg| body.exprs[arg.value].span.contains(span)) else { continue };
+        let Some(arg) = args.iter().find(|arg| arg.value == operand) else { continue };
         CONDITIONAL.when(may_vanish(method))?;
         let namespace = &survey.symbols.type_def(method.owner).namespace;
         QUOTED.when(

@@ -1,7 +1,7 @@
 //! The type of its delegate decides whether a lambda can be async.
 
 use super::{Reason, Verdict};
-use crate::ir::{ExprKind, FunctionId};
+use crate::ir::{ExprKind, FunctionId, Node};
 use crate::plan::entry::{awaits_its_delegate, lambda_use, taker};
 use crate::plan::query::{method_of, text_of};
 use crate::plan::survey::Survey;
@@ -21,12 +21,7 @@ pub(super) static QUERY: Reason = Reason {
 
 pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
     let body = survey.body(function);
-    let indices = std::iter::successors(Some(function.index), |&index| body.functions[index as usize].parent);
-    for lambda in
-        indices.filter_map(|index| lambda_use(survey, body.functions[index as usize].method)?.expr())
-    {
-        EXPRESSION_TREE.when(body.exprs[lambda].ty.is(Known::ExpressionOf))?;
-    }
+    EXPRESSION_TREE.when(is_in_expression_tree(survey, function))?;
     let method = method_of(survey.program, function);
     if method.kind != MethodKind::Lambda || method.modifiers.contains(Modifiers::ASYNC) {
         return Ok(());
@@ -41,6 +36,12 @@ pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
     });
     let is_awaited = taker(survey, &used).is_some_and(|call| awaits_its_delegate(survey.symbols, call));
     LAMBDA.when(!is_plain || !is_awaited && method.returns.task_result().is_none())
+}
+
+pub(super) fn is_in_expression_tree(survey: &Survey, function: FunctionId) -> bool {
+    let body = survey.body(function);
+    let is_tree = |(_, outer)| matches!(outer, Node::Expr(id) if body.exprs[id].ty.is(Known::ExpressionOf));
+    function.index > 0 && survey.tree(function.body).steps_out(survey.code(function)).any(is_tree)
 }
 
 #[cfg(test)]

@@ -76,7 +76,7 @@ fn agree(survey: &Survey, pair: &Pair, class: TypeId) -> Verdict {
     Ok(())
 }
 
-fn only_throws(survey: &Survey, method: MethodId) -> bool {
+pub(super) fn only_throws(survey: &Survey, method: MethodId) -> bool {
     survey.graph.function(method).is_some_and(|function| {
         let body = survey.body(function);
         let StmtKind::Block(stmts) = &body.stmts[survey.program.function(function).block].kind else {

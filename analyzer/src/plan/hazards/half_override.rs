@@ -7,7 +7,7 @@ use crate::plan::flow::{Judgement, all_origins, library_maker, wrapped};
 use crate::plan::pairs::Pair;
 use crate::plan::query::{descends, is_source, is_source_type, is_stream_like, lineage, operands};
 use crate::plan::survey::Survey;
-use crate::symbols::{MethodId, Modifiers, Name, Symbols, Type, TypeId};
+use crate::symbols::{MethodId, Modifiers, Name, Type, TypeId};
 
 pub(super) static REASON: Reason = Reason {
     code: "half-overridden",
@@ -37,10 +37,13 @@ const HOOKS: &[(&str, &str)] = &[
     ("System.Net.Http.HttpContent", "System.Net.Http"),
 ];
 
-/// A class, and the name of the blocking method of a pair that it overrides by half.
+/// A class that overrides a pair by half.
 pub(super) struct Half {
     class: TypeId,
+    /// Of the blocking method.
     name: Name,
+    /// The override only throws, so no working program reaches it from afar.
+    is_stub: bool,
 }
 
 pub(super) fn check(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
@@ -51,7 +54,9 @@ pub(super) fn check(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
     }
     let namespace = &symbols.type_def(symbols.method(pair.twin).owner).namespace;
     let mut classes = Vec::new();
-    for half in halves(survey) {
+    let operands = operands(survey.body(function), site.at.call);
+    let receiver = operands.first().and_then(|&first| survey.body(function).exprs[first].ty.definition());
+    for half in halves(survey).iter().filter(|half| !half.is_stub || receiver == Some(half.class)) {
         let is_hook = |(hook, calls): &(&str, &str)| {
             namespace.starts_with(calls) && descends(symbols, half.class, &[hook])
         };
@@ -62,12 +67,11 @@ pub(super) fn check(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
             classes.push(half.class);
         }
     }
-    let operands = operands(survey.body(function), site.at.call);
     REASON.when(!operands.into_iter().all(|operand| is_none_of(survey, function, operand, &classes)))
 }
 
 pub(super) fn is_unaffected(survey: &Survey, function: FunctionId, value: ExprId) -> bool {
-    let classes: Vec<_> = halves(survey).iter().map(|half| half.class).collect();
+    let classes: Vec<_> = halves(survey).iter().filter(|half| !half.is_stub).map(|half| half.class).collect();
     is_none_of(survey, function, value, &classes)
 }
 
@@ -107,11 +111,12 @@ fn halves<'a>(survey: &'a Survey) -> &'a [Half] {
     survey.memo.half_overrides.get_or_init(|| {
         let symbols = survey.symbols;
         let methods = symbols.source_types().iter().flat_map(|&class| &symbols.shape(class).methods);
-        methods.filter_map(|&method| half(symbols, method)).collect()
+        methods.filter_map(|&method| half(survey, method)).collect()
     })
 }
 
-fn half(symbols: &Symbols, id: MethodId) -> Option<Half> {
+fn half(survey: &Survey, id: MethodId) -> Option<Half> {
+    let symbols = survey.symbols;
     let method = Some(symbols.method(id)).filter(|method| method.modifiers.contains(Modifiers::OVERRIDE))?;
     let class = method.owner;
     symbols.override_chain(id).find(|&base| !is_source(symbols, base))?;
@@ -120,14 +125,18 @@ fn half(symbols: &Symbols, id: MethodId) -> Option<Half> {
     let declares_other = |id: &TypeId| symbols.methods_named(*id, &other).next().is_some();
     let nearest = lineage(symbols, class).find(declares_other)?;
     let base = lineage(symbols, class).find(|&id| !is_source_type(symbols, id))?;
-    let is_forwarded =
-        blocking == method.name && FORWARDING.contains(&symbols.type_def(base).full_name.as_str());
+    let is_forwarded = blocking == method.name
+        && !is_source_type(symbols, nearest)
+        && FORWARDING.contains(&symbols.type_def(base).full_name.as_str());
     let is_abstract = symbols.type_def(class).modifiers.contains(Modifiers::ABSTRACT)
         && symbols
             .methods_named(nearest, &other)
             .all(|id| symbols.method(id).modifiers.contains(Modifiers::ABSTRACT));
-    (!is_source_type(symbols, nearest) && !is_forwarded && !is_abstract && blocking != "Dispose")
-        .then(|| Half { class, name: blocking.into() })
+    (nearest != class && !is_forwarded && !is_abstract && blocking != "Dispose").then(|| Half {
+        class,
+        name: blocking.into(),
+        is_stub: blocking == method.name && super::false_twin::only_throws(survey, id),
+    })
 }
 
 #[cfg(test)]

@@ -4,8 +4,9 @@ use super::{Reason, Verdict};
 use crate::ir::{ExprId, ExprKind, FunctionId};
 use crate::plan::candidates::Site;
 use crate::plan::flow::{Judgement, all_origins, library_maker, wrapped};
+use crate::plan::graph::Use;
 use crate::plan::pairs::Pair;
-use crate::plan::query::{is_overridable, is_source, is_stream_like, operands};
+use crate::plan::query::{contracts, is_overridable, is_source, is_stream_like, operands, owner_name};
 use crate::plan::survey::Survey;
 use crate::symbols::{Known, MethodId, TypeId};
 
@@ -34,23 +35,38 @@ const MAKERS: &[&str] = &[
     "Castle.DynamicProxy.ProxyGenerator.CreateInterfaceProxyWithoutTarget",
 ];
 
+#[derive(Default)]
+pub(super) struct Mocked {
+    all: Vec<TypeId>,
+    /// Those whose setups we cannot see. Moq's are expression trees.
+    opaque: Vec<TypeId>,
+}
+
 pub(super) fn check_family(survey: &Survey, members: &[MethodId]) -> Verdict {
-    let mut methods = members.iter().map(|&member| survey.symbols.method(member));
-    REASON.when(
-        methods.any(|method| is_overridable(survey.symbols, method) && may_be_mock(survey, method.owner)),
-    )
+    REASON.when(members.iter().any(|&member| may_be_set_up(survey, member)))
 }
 
 pub(super) fn check_twin(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
     let function = site.at.function;
     let mut operands = operands(survey.body(function), site.at.call);
     if is_source(survey.symbols, pair.method) {
-        let is_replaced = [pair.method, pair.twin]
-            .iter()
-            .any(|&id| is_overridable(survey.symbols, survey.symbols.method(id)));
-        operands.truncate(usize::from(is_replaced));
+        operands
+            .truncate(usize::from(may_be_set_up(survey, pair.method) || may_be_set_up(survey, pair.twin)));
     }
     REASON.when(!operands.into_iter().all(|operand| is_real(survey, function, operand)))
+}
+
+/// A method that is not set up answers with a default, whether it is async or not.
+fn may_be_set_up(survey: &Survey, id: MethodId) -> bool {
+    let (symbols, method) = (survey.symbols, survey.symbols.method(id));
+    let mut relatives =
+        contracts(symbols, id).into_iter().chain(symbols.source_overrides(id).iter().copied());
+    let is_in_tree = |used: Use| super::delegates::is_in_expression_tree(survey, used.function);
+    is_overridable(symbols, method)
+        && may_be_mock(survey, method.owner)
+        && (mocked(survey).opaque.iter().any(|&mocked| symbols.derives_from(mocked, method.owner))
+            || survey.mentions.may_use(&method.name)
+            || relatives.any(|relative| survey.graph.uses_of(relative).any(is_in_tree)))
 }
 
 pub(super) fn is_real(survey: &Survey, function: FunctionId, value: ExprId) -> bool {
@@ -69,26 +85,33 @@ pub(super) fn is_real(survey: &Survey, function: FunctionId, value: ExprId) -> b
 }
 
 fn may_be_mock(survey: &Survey, ty: TypeId) -> bool {
-    mocked(survey).iter().any(|&mocked| survey.symbols.derives_from(mocked, ty))
+    mocked(survey).all.iter().any(|&mocked| survey.symbols.derives_from(mocked, ty))
 }
 
-fn mocked<'a>(survey: &'a Survey) -> &'a [TypeId] {
+fn mocked<'a>(survey: &'a Survey) -> &'a Mocked {
     survey.memo.mocked.get_or_init(|| {
-        let made = survey.uses_named(MAKERS).flat_map(|used| {
+        let mut found = Mocked::default();
+        for used in survey.uses_named(MAKERS) {
             let body = survey.body(used.function);
-            let Some(expr) = used.expr().map(|id| &body.exprs[id]) else { return [].as_slice() };
-            match &expr.kind {
+            let Some(expr) = used.expr().map(|id| &body.exprs[id]) else { continue };
+            let types = match &expr.kind {
                 ExprKind::Call(call) if survey.symbols.method(used.method).name == "Setup" => {
                     call.receiver.map_or(&[][..], |mock| body.exprs[mock].ty.arguments())
                 }
                 ExprKind::Call(call) => &call.type_args,
                 _ => expr.ty.arguments(),
-            }
-        });
-        let mut types: Vec<_> = made.filter_map(|ty| ty.definition()).collect();
-        types.sort();
-        types.dedup();
-        types
+            };
+            let types = types.iter().filter_map(|ty| ty.definition());
+            found.all.extend(types.clone());
+            found
+                .opaque
+                .extend(types.filter(|_| !owner_name(survey.symbols, used.method).starts_with("Moq.")));
+        }
+        for types in [&mut found.all, &mut found.opaque] {
+            types.sort();
+            types.dedup();
+        }
+        found
     })
 }
 

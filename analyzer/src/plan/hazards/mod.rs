@@ -50,7 +50,7 @@ pub(super) struct Memo {
     ambient_writers: OnceCell<FxHashSet<MethodId>>,
     thread_events: OnceCell<thread_bound::Events>,
     cycles: OnceCell<FxHashMap<MethodId, usize>>,
-    mocked: OnceCell<Vec<TypeId>>,
+    mocked: OnceCell<mocked::Mocked>,
     half_overrides: OnceCell<Vec<half_override::Half>>,
     reflected: OnceCell<by_name::Reflected>,
     sets_timeouts: OnceCell<bool>,
@@ -83,8 +83,8 @@ pub(super) fn check_body(survey: &Survey, function: FunctionId) -> Verdict {
 
 /// Whether methods that change together can return tasks.
 pub(super) fn check_family(survey: &Survey, members: &[MethodId]) -> Verdict {
-    false_twin::check_family(survey, members)?;
     fixed_signature::check(survey, members)?;
+    false_twin::check_family(survey, members)?;
     off_limits::check_family(survey, members)?;
     conditional_compilation::check_family(survey, members)?;
     mocked::check_family(survey, members)?;
@@ -130,4 +130,24 @@ pub(super) fn is_plain_library_object(survey: &Survey, function: FunctionId, val
     mocked::is_real(survey, function, value)
         && half_override::is_unaffected(survey, function, value)
         && twin_state::is_without_timeout(survey, function, value)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+    use std::fs;
+    use std::path::Path;
+
+    #[test]
+    fn the_manual_lists_every_reason_and_no_other() {
+        let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+        let files = fs::read_dir(root.join("src/plan/hazards")).unwrap();
+        let source: String = files.map(|file| fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+        let defined: BTreeSet<_> =
+            source.split("code: \"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
+        let manual = fs::read_to_string(root.join("../docs/conversion.md")).unwrap();
+        let rows = manual.split_once("## Reason codes").unwrap().1.lines();
+        let listed: BTreeSet<_> = rows.filter_map(|row| row.strip_prefix("| `")?.split('`').next()).collect();
+        assert_eq!(defined, listed);
+    }
 }

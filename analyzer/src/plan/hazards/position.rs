@@ -42,16 +42,16 @@ pub(super) fn check(survey: &Survey, site: &Site) -> Verdict {
 /// An unsafe context reaches into lambdas and local functions.
 fn is_unsafe(survey: &Survey, site: &Site) -> bool {
     let (symbols, body) = (survey.symbols, survey.body(site.at.function));
-    let span = body.exprs[site.at.call].span;
+
     let indices =
         std::iter::successors(Some(site.at.function.index), |&index| body.functions[index as usize].parent);
     let mut methods = indices.map(|index| symbols.method(body.functions[index as usize].method));
     let mut types = enclosing_types(symbols, symbols.method(body.functions[0].method).owner);
     methods.any(|method| method.modifiers.contains(Modifiers::UNSAFE))
         || types.any(|id| symbols.type_def(id).modifiers.contains(Modifiers::UNSAFE))
-        || body.stmts.values().any(|stmt| {
-            matches!(stmt.kind, StmtKind::Scoped { scope: Scope::Unsafe | Scope::Fixed, .. })
-                && stmt.span.contains(span)
+        || survey.tree(site.at.function.body).steps_out(Node::Expr(site.at.call)).any(|(_, outer)| {
+            let Node::Stmt(id) = outer else { return false };
+            matches!(body.stmts[id].kind, StmtKind::Scoped { scope: Scope::Unsafe | Scope::Fixed, .. })
         })
 }
 

@@ -2,12 +2,13 @@
 
 use super::{Reason, Verdict, mocked};
 use crate::config::Condition;
-use crate::ir::{Body, BodyId, ExprId, ExprKind, FunctionId};
+use crate::ir::{Body, BodyId, ExprId, ExprKind, FunctionId, LocalId, Node, StmtId, StmtKind};
 use crate::plan::candidates::Site;
 use crate::plan::flow::{Judgement, all_origins, library_maker, wrapped};
 use crate::plan::pairs::Pair;
-use crate::plan::query::{is_a, is_source, is_source_type, is_stream_like, method_of, operands};
+use crate::plan::query::{is_a, is_source, is_source_type, is_stream_like, method_of, operands, text_of};
 use crate::plan::survey::Survey;
+use crate::plan::tree::{exprs_in, span_of};
 use crate::symbols::{Constant, Symbols};
 
 pub(super) static XML: Reason = Reason {
@@ -106,10 +107,9 @@ fn sets_timeouts(survey: &Survey) -> bool {
     *survey.memo.sets_timeouts.get_or_init(|| {
         survey.uses_named(TIMEOUTS).any(|used| {
             let name = &survey.symbols.method(used.method).name;
-            let span = crate::plan::tree::span_of(survey.body(used.function), used.node);
+            let span = span_of(survey.body(used.function), used.node);
             let is_other_option = name == "SetSocketOption"
-                && !crate::plan::query::text_of(survey.program, used.function)[span.range()]
-                    .contains("Timeout");
+                && !text_of(survey.program, used.function)[span.range()].contains("Timeout");
             method_of(survey.program, used.function).name != *name && !is_other_option
         })
     })
@@ -161,6 +161,21 @@ fn has_async_settings(survey: &Survey, function: FunctionId, stream: ExprId) -> 
     })
 }
 
+/// `settings.Async = true;` before this use, in a block that holds the use.
+fn is_turned_on_later(symbols: &Symbols, body: &Body, settings: LocalId, used: ExprId) -> bool {
+    let used = body.exprs[used].span;
+    let does_it = |stmt: &StmtId| {
+        let StmtKind::Expr(assignment) = body.stmts[*stmt].kind else { return false };
+        let is_settings =
+            |id: ExprId| matches!(body.exprs[id].kind, ExprKind::Local(local) if local == settings);
+        body.stmts[*stmt].span.end <= used.start
+            && turns_async_on(symbols, body, assignment)
+            && exprs_in(body, Node::Expr(assignment)).any(is_settings)
+    };
+    let mut round = body.stmts.values().filter(|stmt| stmt.span.contains(used));
+    round.any(|stmt| matches!(&stmt.kind, StmtKind::Block(stmts) if stmts.iter().any(does_it)))
+}
+
 fn turns_async_on(symbols: &Symbols, body: &Body, initializer: ExprId) -> bool {
     let ExprKind::Assign { target, value: Some(value), .. } = body.exprs[initializer].kind else {
         return false;
@@ -181,6 +196,9 @@ mod tests {
             XmlReader.Create("a").Read(); //= xml-not-async
             var settings = new XmlReaderSettings { Async = true };
             XmlReader.Create("a", settings).Read(); //= converted
+            var late = new XmlWriterSettings();
+            late.Async = true;
+            XmlWriter.Create("a", late).Flush(); //= converted
             var client = new System.Net.Sockets.TcpClient { ReceiveTimeout = 5 };
             new StreamReader(client.GetStream()).ReadLine(); //= blocking-timeout
             new StreamReader(File.OpenRead("a")).ReadLine(); //= converted"#,

@@ -37,7 +37,8 @@ pub(super) fn choose(
     let fitting = overloads.iter().filter_map(|twin| Some((twin, fit.adapt(twin)?)));
     let (twin, adaptation) = fitting.min_by_key(|(twin, adaptation)| {
         let passes_token = adaptation.added.iter().any(|(_, added)| matches!(added, Added::Variable(_)));
-        (!passes_token, adaptation.added.len(), twin.params.len().abs_diff(ours.params.len()))
+        let differences = ours.types.iter().zip(&twin.types).filter(|(a, b)| !a.is_identical(b)).count();
+        (!passes_token, adaptation.added.len(), differences, twin.params.len().abs_diff(ours.params.len()))
     })?;
     let is_sequence = ours.is_sequence_of(twin);
     let is_true_twin = (is_sequence || ours.is_result_of(program, twin))
@@ -127,7 +128,10 @@ struct Fit<'a> {
 impl Fit<'_> {
     fn adapt(&self, twin: &Signature) -> Option<Adaptation> {
         let places = self.ours.align(twin, |ours, theirs| {
-            ours.is_identical(theirs) || is_memory_for(ours, theirs) || self.is_query_for(ours, theirs)
+            ours.is_identical(theirs)
+                || is_memory_for(ours, theirs)
+                || is_sequence_for(ours, theirs)
+                || self.is_query_for(ours, theirs)
         });
         let mut adaptation = Adaptation::default();
         let mut given = vec![false; twin.params.len()];
@@ -248,6 +252,11 @@ impl Fit<'_> {
         (method.name == "AsSpan" && is_of_array && !is_source(&self.program.symbols, callee(call)?))
             .then_some(call)
     }
+}
+
+/// `File.WriteAllLines` takes an array too, and its twin only a sequence.
+fn is_sequence_for(array: &Type, sequence: &Type) -> bool {
+    matches!(array, Type::Array(element, 1) if *sequence == Known::IEnumerableOf.with(Type::clone(element)))
 }
 
 fn is_memory_for(span: &Type, memory: &Type) -> bool {

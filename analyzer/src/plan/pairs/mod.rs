@@ -148,6 +148,7 @@ mod tests {
             var writer = new StreamWriter("a");
             writer.WriteLine("text"); //= converted
             writer.WriteLine(42);
+            File.WriteAllLines("a", ["text"]); //= converted
             new CancellationTokenSource().Cancel();
             new MemoryStream().Flush();
             Console.Out.WriteLine("text");
