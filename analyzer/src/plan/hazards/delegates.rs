@@ -3,10 +3,10 @@
 use super::{Reason, Verdict};
 use crate::ir::{ExprKind, FunctionId, Node};
 use crate::plan::entry::{awaits_its_delegate, lambda_use, taker};
-use crate::plan::query::{method_of, text_of};
+use crate::plan::query::{is_a, method_of, text_of};
 use crate::plan::survey::Survey;
 use crate::plan::text::tokens;
-use crate::symbols::{Known, MethodKind, Modifiers};
+use crate::symbols::{Known, MethodKind, Modifiers, Type};
 
 pub(super) static LAMBDA: Reason = Reason {
     code: "sync-delegate",
@@ -35,6 +35,9 @@ pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
         matches!(first.text, "(" | "delegate") || header.next().is_some_and(|second| second.text == "=")
     });
     let is_awaited = taker(survey, &used).is_some_and(|call| awaits_its_delegate(survey.symbols, call));
+    // With a task for its result it would bind as a `RequestDelegate`, whose result is dropped.
+    let takes_context = matches!(method.params.as_slice(), [only] if is_a(survey.symbols, &only.ty, &["Microsoft.AspNetCore.Http.HttpContext"]));
+    let is_awaited = is_awaited && (!takes_context || method.returns == Type::Void);
     LAMBDA.when(!is_plain || !is_awaited && method.returns.task_result().is_none())
 }
 

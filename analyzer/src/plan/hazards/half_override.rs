@@ -49,7 +49,7 @@ pub(super) struct Half {
 pub(super) fn check(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
     let (symbols, function) = (survey.symbols, site.at.function);
     let method = symbols.method(pair.method);
-    if is_source(symbols, pair.method) {
+    if symbols.override_chain(pair.method).all(|method| is_source(symbols, method)) {
         return Ok(());
     }
     let namespace = &symbols.type_def(symbols.method(pair.twin).owner).namespace;
@@ -150,6 +150,7 @@ mod tests {
             using System.IO.Compression;
             new BufferedStream(new Summing(File.Create("a"))).Flush(); //= half-overridden
             new BufferedStream(File.Create("a")).Flush(); //= converted
+            new Summing(File.Create("a")).Write(new byte[1], 0, 1); //= half-overridden
             new Summing(File.Create("a")).Read(new byte[1], 0, 1); //= converted
             class Summing(Stream inner) : DeflateStream(inner, CompressionMode.Compress) {
                 public override void Write(byte[] buffer, int offset, int count) { }

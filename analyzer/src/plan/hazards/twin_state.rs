@@ -152,6 +152,7 @@ fn has_async_settings(survey: &Survey, function: FunctionId, stream: ExprId) -> 
             {
                 Judgement::Good
             }
+            ExprKind::Local(local) if is_turned_on_later(symbols, body, *local, id) => Judgement::Good,
             _ if library_maker(symbols, body, id).is_some() => operands(body, id)
                 .into_iter()
                 .find(is_settings)
