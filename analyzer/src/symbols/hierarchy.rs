@@ -8,7 +8,6 @@ use super::{MethodId, Modifiers, Symbols, Type, TypeId, TypeKind};
 /// Code that does not compile may inherit in a circle, or without end.
 pub(super) const MAX_CLASS_DEPTH: usize = 64;
 const MAX_INTERFACES: usize = 256;
-const MAX_TYPE_SIZE: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Hierarchy {
@@ -53,7 +52,7 @@ impl Symbols {
 
     /// The type itself, then its base classes.
     pub(super) fn class_chain(&self, ty: Type) -> impl Iterator<Item = Type> + use<'_> {
-        let base = |ty: &Type| Some(inherited(self.supertypes(ty.definition()?).0?, ty));
+        let base = |ty: &Type| Some(self.supertypes(ty.definition()?).0?.substitute(ty).bounded());
         std::iter::successors(Some(ty), base).take(MAX_CLASS_DEPTH)
     }
 
@@ -63,7 +62,7 @@ impl Symbols {
         let mut next = 0;
         while let Some(ty) = all.get(next).filter(|_| all.len() < MAX_INTERFACES).cloned() {
             for interface in ty.definition().map_or(&[][..], |id| self.supertypes(id).1) {
-                let interface = inherited(interface, &ty);
+                let interface = interface.substitute(&ty).bounded();
                 if !all.iter().any(|known| known.is_identical(&interface)) {
                     all.push(interface);
                 }
@@ -159,14 +158,6 @@ impl Symbols {
             method.type_params = inherited;
         }
     }
-}
-
-/// A supertype as seen through `derived`.
-fn inherited(supertype: &Type, derived: &Type) -> Type {
-    let ty = supertype.substitute(derived);
-    let size = std::cell::Cell::new(0);
-    let is_huge = ty.contains(&|_| size.replace(size.get() + 1) > MAX_TYPE_SIZE);
-    if is_huge { Type::Unknown } else { ty }
 }
 
 /// Repeats come in a row.

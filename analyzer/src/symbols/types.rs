@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use super::{Known, MethodId, Name, Symbols, Type, TypeId, TypeKind, TypeParam};
 
+/// Far above real code. Each step of inference or inheritance can double a type.
+const MAX_TYPE_PARTS: usize = 256;
+
 impl Type {
     pub fn plain(id: TypeId) -> Type {
         Type::Named(id, Arc::default())
@@ -55,6 +58,12 @@ impl Type {
                 Type::Anonymous(members) => members.iter().any(|(_, ty)| ty.contains(test)),
                 _ => false,
             }
+    }
+
+    /// `Unknown` if the type is too large to walk through again and again.
+    pub fn bounded(self) -> Type {
+        let parts = std::cell::Cell::new(0);
+        if self.contains(&|_| parts.replace(parts.get() + 1) > MAX_TYPE_PARTS) { Type::Unknown } else { self }
     }
 
     /// A member's type as seen through `owner`, an instance of the type that declares the member.

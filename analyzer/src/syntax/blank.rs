@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::condition::{holds, split_word};
-use super::{Layout, MAX_BRACKET_DEPTH, Refusal};
+use super::{Layout, MAX_BRACKET_DEPTH, MAX_TREE_DEPTH, Refusal};
 use crate::span::Span;
 
 pub(super) struct Blanked {
@@ -49,8 +49,21 @@ impl<'a> Scanner<'a> {
     /// Stops at the end of the text, or before the `}` or `:` that ends the code of a hole.
     fn code(&mut self, in_hole: bool) -> Result<(), Refusal> {
         let floor = self.depth;
+        let mut angles = 0;
         while let Some(byte) = self.peek(0) {
+            // The parser tries each `<` as the start of type arguments, at a cost that grows with those open.
             match byte {
+                b'<' if angles == MAX_TREE_DEPTH => return Err(Refusal::Depth),
+                b'<' => angles += 1,
+                b'>' => angles = angles.saturating_sub(1),
+                b';' | b'=' | b'&' | b'|' | b'{' | b'}' => angles = 0,
+                _ => {}
+            }
+            match byte {
+                b'<' if self.peek(1) == Some(b'<') => {
+                    angles -= 1;
+                    self.at += 2;
+                }
                 b'/' if self.peek(1) == Some(b'/') => self.erase_to(self.line_end(self.at)),
                 b'/' if self.peek(1) == Some(b'*') => self.block_comment(),
                 b'#' if !in_hole && self.starts_line() => self.directive(),

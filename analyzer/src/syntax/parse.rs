@@ -37,7 +37,7 @@ pub(super) fn parse(source: &str, defines: &[String]) -> Result<(Tree, Layout), 
 }
 
 fn run_parser(text: &[u8]) -> Result<Tree, Refusal> {
-    // The parser reports every hundred steps, and real code takes about one step for each byte.
+    // The parser reports every hundred steps, so this allows 25 steps for each byte.
     let mut reports_left = 1_000 + text.len() / 4;
     let mut on_progress = |_: &ParseState| {
         reports_left = reports_left.saturating_sub(1);

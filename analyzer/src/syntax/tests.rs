@@ -110,6 +110,8 @@ fn refuses_what_nests_past_the_limits() {
     assert_eq!(refusal(&bracketed(MAX_BRACKET_DEPTH)), None);
     assert_eq!(refusal(&bracketed(100_000)), Some(Refusal::Brackets));
     assert_eq!(refusal(&"$\"{".repeat(100_000)), Some(Refusal::Brackets));
+    assert_eq!(refusal(&"a<".repeat(100_000)), Some(Refusal::Depth));
+    assert_eq!(refusal(&format!("int[] bits = [{}];", "1 << 2, ".repeat(3_000))), None);
     assert_eq!(refusal(&format!("var x = 1{};", " + 1".repeat(1_000))), None);
     assert_eq!(refusal(&format!("var x = 1{};", " + 1".repeat(10_000))), Some(Refusal::Depth));
 }

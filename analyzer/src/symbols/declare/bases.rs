@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::SourceParts;
+use crate::symbols::hierarchy::MAX_CLASS_DEPTH;
 use crate::symbols::{Known, Modifiers, NameScope, Symbols, Type, TypeId, TypeKind};
 use crate::syntax::{Kind, NodeExt};
 
@@ -29,7 +30,16 @@ impl Symbols {
                 self.type_def(it.id).outer.is_some() || base.into_iter().chain(interfaces).any(is_open)
             });
         }
+        types.iter().for_each(|it| self.cut_long_chain(it.id));
         types.iter().for_each(|it| self.break_cycle(it.id));
+    }
+
+    /// An unknown base is better than a list of ancestors that silently stops short.
+    fn cut_long_chain(&mut self, id: TypeId) {
+        let is_too_long = self.class_chain(self.self_type(id)).count() == MAX_CLASS_DEPTH;
+        if let Some(source) = self.catalog.entry_mut(id).source.as_mut().filter(|_| is_too_long) {
+            source.base = Some(Type::Unknown);
+        }
     }
 
     fn read_bases(&self, it: &SourceParts) -> (Option<Type>, Vec<Type>) {

@@ -75,3 +75,11 @@ fn circular_inheritance_is_cut() {
     assert!(!symbols.ancestors(symbols.ty("A")).contains(&Type::plain(symbols.ty("A"))));
     assert_eq!(symbols.ancestors(symbols.ty("I")), [Type::Unknown]);
 }
+
+#[test]
+fn a_chain_past_the_limit_ends_in_an_unknown_base() {
+    let classes: String = (0..100).map(|n| format!("class A{} : A{n} {{ }}", n + 1)).collect();
+    let symbols = declare(&format!("class A0 {{ }} {classes}"));
+    assert_eq!(symbols.ancestors(symbols.ty("A50")).last(), Some(&Known::Object.ty()));
+    assert_eq!(symbols.ancestors(symbols.ty("A100")).last(), Some(&Type::Unknown));
+}
