@@ -4,7 +4,7 @@ use std::iter::successors;
 use std::sync::OnceLock;
 
 use super::catalog::Container;
-use super::{MethodId, Modifiers, Name, Symbols, Type, TypeId, TypeKind, Visibility};
+use super::{Modifiers, Name, Symbols, Type, TypeId, TypeKind, Visibility};
 use crate::project::{FileId, ProjectId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,17 +57,6 @@ pub(super) struct Imports {
     pub namespaces: Vec<NamespaceId>,
     pub aliases: Vec<(Name, Meaning)>,
     pub statics: Vec<Type>,
-}
-
-impl NameScope {
-    /// The scope inside a method or local function that declares these type parameters.
-    pub fn with_type_params(&self, method: MethodId, names: impl IntoIterator<Item = Name>) -> NameScope {
-        let mut inner = self.clone();
-        let param =
-            |(name, index)| MethodParam { name, ty: Type::MethodParam(method, index), is_struct: false };
-        inner.method_params.extend(names.into_iter().zip(0..=u16::MAX).map(param));
-        inner
-    }
 }
 
 impl Symbols {
