@@ -37,7 +37,12 @@ impl Request {
         let layout = analysis.layout();
         let workload = Workload::default_for(&layout);
         Request {
-            settings: Settings { workload, threshold: THRESHOLD, ..Settings::default() },
+            settings: Settings {
+                workload,
+                console_is_log: analysis.console_is_log(),
+                threshold: THRESHOLD,
+                ..Settings::default()
+            },
             seed: None,
             results: results::default_folder(&layout.root),
             fresh: false,
