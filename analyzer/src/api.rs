@@ -135,3 +135,45 @@ pub struct Withdrawn {
     pub at: Position,
     pub call: String,
 }
+
+/// One build for many variants. The events of its trace carry indices into these lists.
+#[derive(Clone, Debug, Default)]
+pub struct Instrumented {
+    pub changes: Vec<FileChange>,
+    pub functions: Vec<ProbedFunction>,
+    pub sites: Vec<ProbedSite>,
+    /// The switches. At each, a task is either awaited or left running during the next step.
+    pub passes: Vec<ProbedPass>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ProbedFunction {
+    /// `Namespace.Type.Method` of the member that it is, or is in.
+    pub member: String,
+    /// It gets new awaits.
+    pub is_converted: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct ProbedSite {
+    pub at: Position,
+    pub call: String,
+    /// Its index in `Analysis::awaits`, if its await can move.
+    pub movable: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ProbedPass {
+    pub site: usize,
+    /// Of the step's statement.
+    pub at: Position,
+    pub label: String,
+}
+
+/// A wait that is added to calls.
+#[derive(Clone, Debug)]
+pub struct Latency {
+    /// `http`, `db`, or `Namespace.Type.Method`, in which `*` stands for any text.
+    pub calls: String,
+    pub ms: u32,
+}

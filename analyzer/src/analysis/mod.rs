@@ -3,6 +3,7 @@
 mod describe;
 mod explain;
 mod id;
+mod instrument;
 mod narrow;
 mod summary;
 

@@ -9,6 +9,7 @@ mod selection;
 use std::path::Path;
 
 pub(crate) use pair::{Condition, PairEntry, Twin};
+pub(crate) use pattern::Patterns;
 use selection::Selection;
 use serde::Deserialize;
 use serde::de::IgnoredAny;

@@ -23,6 +23,10 @@ impl From<OneOrMany> for Patterns {
 }
 
 impl Patterns {
+    pub fn of(patterns: &[&str]) -> Patterns {
+        OneOrMany::Many(patterns.iter().map(|&pattern| pattern.into()).collect()).into()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

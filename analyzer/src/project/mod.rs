@@ -65,6 +65,7 @@ pub enum Style {
     Lone,
 }
 
+#[derive(Clone)]
 pub(crate) struct Project {
     pub name: String,
     /// The `.csproj`, or the lone `.cs` file.
@@ -90,6 +91,7 @@ pub(crate) struct Project {
     pub is_packable: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct Target {
     /// `net8.0`, `netstandard2.0`, `net472`.
     pub framework: String,
@@ -102,6 +104,7 @@ pub(crate) struct Target {
     pub needs_embedded_index: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct ForeignText {
     pub relative: String,
     pub text: String,
@@ -110,6 +113,23 @@ pub(crate) struct ForeignText {
 }
 
 impl Solution {
+    /// As it would be read once the changes are made.
+    pub fn with_changes(&self, changes: &[crate::FileChange]) -> Solution {
+        let changed = |file: &SourceFile| {
+            let change = changes.iter().find(|change| change.path == file.path);
+            file.with_bytes(change.map_or_else(|| file.encode(&file.text), |change| change.after.clone()))
+        };
+        Solution {
+            root: self.root.clone(),
+            entry: self.entry.clone(),
+            projects: self.projects.clone(),
+            files: self.files.iter().map(changed).collect(),
+            foreign: self.foreign.clone(),
+            warnings: Vec::new(),
+            inputs: self.inputs.clone(),
+        }
+    }
+
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id.0 as usize]
     }

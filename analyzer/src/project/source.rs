@@ -38,6 +38,13 @@ impl SourceFile {
         SourceFile { project, path, relative, text, editable, encoding, lines: OnceLock::new() }
     }
 
+    pub(super) fn with_bytes(&self, bytes: Vec<u8>) -> SourceFile {
+        SourceFile {
+            editable: self.editable,
+            ..SourceFile::new(self.project, self.path.clone(), self.relative.clone(), bytes)
+        }
+    }
+
     pub fn slice(&self, span: Span) -> &str {
         &self.text[span.range()]
     }

@@ -3,43 +3,30 @@
 mod convert;
 mod edits;
 mod moves;
+pub(crate) mod probes;
 
 use std::collections::BTreeMap;
 
 pub(crate) use edits::Edits;
+use probes::Switches;
 use rayon::prelude::*;
 
 use crate::ir::FunctionId;
-use crate::placement::{Choices, MethodId, StepId};
+use crate::placement::{Choices, MethodId};
 use crate::project::FileId;
 use crate::space::SpaceView;
-
-/// Adds code of its own to a variant, for measuring.
-pub(crate) trait Instrument: Sync {
-    /// A statement for the place where the await of `task` stands if this pass is not made.
-    fn position(&self, pass: u32, task: &str) -> String;
-
-    /// A statement to put in front of a step, after the positions.
-    fn step(&self, method: MethodId, step: StepId) -> Option<String>;
-
-    /// Edits a function before its awaits are added and moved.
-    fn before(&self, function: FunctionId, edits: &mut Edits);
-
-    /// Edits it afterwards. Its statements can no longer be edited, but its braces can.
-    fn after(&self, function: FunctionId, edits: &mut Edits);
-}
 
 /// The new text of each file that the variant changes.
 pub(crate) fn files(
     space: SpaceView,
     choices: &Choices,
-    instrument: Option<&dyn Instrument>,
+    instrument: Option<&Switches>,
 ) -> Vec<(FileId, String)> {
     let (program, plan) = (space.cx.program, space.cx.plan);
     let mut functions: BTreeMap<FileId, Vec<FunctionId>> =
         plan.changed_files().map(|file| (file, Vec::new())).collect();
-    let is_changed = |&(method, flow): &(MethodId, &crate::sites::Flow)| {
-        instrument.is_some() && flow.is_editable
+    let is_changed = |&(method, _): &(MethodId, &crate::sites::Flow)| {
+        instrument.is_some_and(|it| it.is_probed(method))
             || space.sites_of(method).any(|at| space.is_moved(choices, at))
     };
     let moved = space.sites.flows.iter().enumerate().filter(is_changed).map(|(_, flow)| flow.function);
@@ -57,7 +44,7 @@ pub(crate) fn files(
 fn rewrite(
     space: SpaceView,
     choices: &Choices,
-    instrument: Option<&dyn Instrument>,
+    instrument: Option<&Switches>,
     file: FileId,
     mut functions: Vec<FunctionId>,
 ) -> String {
@@ -72,9 +59,8 @@ fn rewrite(
     functions.dedup();
     let mut names = moves::Names::default();
     for function in functions {
-        instrument.inspect(|it| it.before(function, &mut edits));
         moves::awaits(space, choices, instrument, function, &mut names, &mut edits);
-        instrument.inspect(|it| it.after(function, &mut edits));
+
         if plan.functions.contains_key(&function) {
             convert::function(program, plan, function, &mut edits);
         }

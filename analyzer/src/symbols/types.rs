@@ -48,6 +48,10 @@ impl Type {
         }
     }
 
+    pub fn is_value_task(&self) -> bool {
+        self.is(Known::ValueTask) || self.is(Known::ValueTaskOf)
+    }
+
     /// Whether this type, or any that it is made of, passes the test.
     pub fn contains(&self, test: &impl Fn(&Type) -> bool) -> bool {
         test(self)

@@ -24,6 +24,9 @@ impl Writer<'_, '_> {
     ) -> Pending {
         let source = &self.flow.blocks[block];
         let mut out = Pieces::new(self.style.clone(), self.indentation(block, owner));
+        if let Some(instrument) = self.instrument.filter(|_| block == 0) {
+            out.push_before(Piece::new(instrument.enter(self.method)));
+        }
         self.settle(Point { block, index: 0 }, &mut pending, &mut out);
         let mut end = source.entries.first().map(|first| self.body.stmts[first.stmt].span.start);
         for entry in &source.entries {
@@ -124,13 +127,6 @@ impl Writer<'_, '_> {
     fn enter_step(&mut self, step: Option<StepId>, pending: &mut Pending, out: &mut Pieces) {
         let Some(step) = step else { return };
         self.switches(step, pending, out);
-        if let Some(text) = self
-            .instrument
-            .filter(|_| self.flow.method.steps[step].counts)
-            .and_then(|it| it.step(self.method, step))
-        {
-            out.push_before(Piece::new(text));
-        }
         self.guard_step(step, pending, out);
     }
 
@@ -139,9 +135,11 @@ impl Writer<'_, '_> {
         for site in pending.sites() {
             if let Some(pass) = self.space.placements.reaches[self.method].pass(site, step) {
                 let task = format!("{}{}", self.tasks[&site], self.suffix(site));
-                out.push_before(Piece::new(
-                    instrument.position(self.space.placements.number(self.method, pass), &task),
-                ));
+                out.push_before(Piece::new(instrument.position(
+                    self.method,
+                    self.space.placements.number(self.method, pass),
+                    &task,
+                )));
             }
         }
     }

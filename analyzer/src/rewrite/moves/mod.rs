@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 use schedule::Schedule;
 use style::Style;
 
-use super::{Edits, Instrument, convert};
+use super::probes::Switches;
+use super::{Edits, convert};
 use crate::ir::{Body, ExprId, FunctionId};
 use crate::placement::{Choices, MethodId, SiteId, SiteRef};
 use crate::plan::CallRef;
@@ -23,16 +24,17 @@ use crate::space::SpaceView;
 pub(super) fn awaits(
     space: SpaceView,
     choices: &Choices,
-    instrument: Option<&dyn Instrument>,
+    instrument: Option<&Switches>,
     function: FunctionId,
     names: &mut Names,
     edits: &mut Edits,
 ) {
     let Some(method) = space.sites.id(function) else { return await_in_place(space, function, &[], edits) };
     let flow = &space.sites.flows[method];
-    let instrument = instrument.filter(|_| flow.is_editable && space.cx.is_async(function));
+    let instrument = instrument.filter(|it| it.is_probed(method));
     let schedule = Schedule::new(space, choices, method, instrument.is_some());
     let lifted: Vec<ExprId> = schedule.lifted_sites(flow).map(|site| flow.sites[site].call).collect();
+    instrument.inspect(|it| probe_in_place(space, it, method, &lifted, edits));
     await_in_place(space, function, &lifted, edits);
     if schedule.changes_anything() || instrument.is_some() {
         let body = space.cx.body(function);
@@ -57,6 +59,33 @@ pub(super) fn awaits(
     }
 }
 
+/// Puts probes round the calls that stay in their statements, inner ones first.
+fn probe_in_place(
+    space: SpaceView,
+    switches: &Switches,
+    method: MethodId,
+    lifted: &[ExprId],
+    edits: &mut Edits,
+) {
+    let flow = &space.sites.flows[method];
+    let span = |call: ExprId| space.cx.body(flow.function).exprs[call].span;
+    let parts = flow.splits.iter().flat_map(|split| &split.parts).map(|part| part.value);
+    let edited: Vec<_> =
+        space.cx.new_awaits(flow.function).map(|at| at.call).chain(parts).map(span).collect();
+    let mut sites: Vec<SiteRef> = space.sites_of(method).collect();
+    sites.sort_by_key(|at| span(flow.sites[at.site].call).range().len());
+    for at in sites {
+        let (site, own) = (&flow.sites[at.site], span(flow.sites[at.site].call));
+        // The edits of a receiver come later, and would land outside the probe.
+        let has_edited_receiver = edited.iter().any(|inner| inner.start == own.start && inner.end < own.end);
+        let must_stay = matches!(site.form, Form::Awaited { call, .. } if call.must_stay);
+        if !(lifted.contains(&site.call) || has_edited_receiver || must_stay) {
+            edits.prepend(own.start, switches.opening(at));
+            edits.append(own.end, ")");
+        }
+    }
+}
+
 /// Adds the new awaits that stay at their calls, inner ones first.
 fn await_in_place(space: SpaceView, function: FunctionId, lifted: &[ExprId], edits: &mut Edits) {
     let (program, plan) = (space.cx.program, space.cx.plan);
@@ -69,7 +98,7 @@ fn await_in_place(space: SpaceView, function: FunctionId, lifted: &[ExprId], edi
 struct Writer<'a, 'text> {
     space: SpaceView<'a>,
     choices: &'a Choices,
-    instrument: Option<&'a dyn Instrument>,
+    instrument: Option<&'a Switches<'a>>,
     method: MethodId,
     flow: &'a Flow,
     body: &'a Body,

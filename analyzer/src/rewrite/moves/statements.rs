@@ -34,6 +34,10 @@ impl Writer<'_, '_> {
         // A `ValueTask` may be awaited only once.
         let text = self.edits.take(self.body.exprs[call.call].span)
             + if call.is_value_task { ".AsTask()" } else { "" };
+        let text = match self.instrument {
+            Some(instrument) => format!("{}{text})", instrument.opening(self.at(site))),
+            None => text,
+        };
         self.tasks.insert(site, name.clone());
         out.push(Piece { starts: Some((site, text.clone())), ..Piece::declaring(&name, &text) });
         pending.add(site, false);
@@ -63,6 +67,9 @@ impl Writer<'_, '_> {
             })
             .filter(|&split| self.flow.splits[split].parts.len() > 1 || !self.flow.splits[split].sinks)
             .collect();
+        if let Some(instrument) = self.instrument {
+            due.iter().for_each(|&site| out.push_before(Piece::new(instrument.due(self.at(site)))));
+        }
         self.guard_awaits(&due, pending, out);
         pending.remove(&due);
         for &site in &due {

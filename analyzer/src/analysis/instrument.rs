@@ -1,0 +1,84 @@
+//! Variants as the harness times them: all in one build, or with latency added.
+
+use super::{Analysis, Variant, with_deep_stack};
+use crate::api::{FileChange, Instrumented, Latency, ProbedFunction, ProbedPass, ProbedSite};
+use crate::ir::Program;
+use crate::placement::SiteRef;
+use crate::rewrite::{self, probes};
+use crate::symbols::Symbols;
+use crate::syntax::Syntax;
+
+const LONGEST_LABEL: usize = 40;
+
+impl Analysis {
+    /// Source that runs as any variant whose awaits are no later than those of `latest`.
+    pub fn instrumented(&self, latest: &Variant) -> Instrumented {
+        let space = self.view(latest);
+        let switches = probes::Switches::new(space);
+        let mut texts = with_deep_stack(|| rewrite::files(space, &latest.choices, Some(&switches)));
+        texts.iter_mut().for_each(|(file, text)| switches.append_runtime(*file, text));
+        let mut found = Instrumented { changes: self.to_changes(texts), ..Instrumented::default() };
+        for (method, flow) in space.sites.flows.iter().enumerate() {
+            let member = self.program().symbols.method(space.cx.body(flow.function).functions[0].method);
+            found.functions.push(ProbedFunction {
+                member: format!(
+                    "{}.{}",
+                    self.program().symbols.type_def(member.owner).full_name,
+                    member.name
+                ),
+                is_converted: space.cx.new_awaits(flow.function).next().is_some(),
+            });
+            for at in space.sites_of(method) {
+                let call = flow.sites[at.site].call;
+                found.passes.extend(self.probed_passes(latest, at, found.sites.len()));
+                found.sites.push(ProbedSite {
+                    at: self.name_position(flow.function, call),
+                    call: self.call_name(flow.function, call),
+                    movable: latest.space.movable.binary_search(&at).ok(),
+                });
+            }
+        }
+        found
+    }
+
+    /// Whether the variant awaits at this index of `Instrumented::passes`, unless it has already.
+    pub fn awaits_at(&self, variant: &Variant, pass: usize) -> bool {
+        !variant.space.placements.lattice.holds(&variant.choices, pass as u32)
+    }
+
+    /// The same conversions, with no await moved.
+    pub fn unmoved(&self, variant: &Variant) -> Variant {
+        variant.with(self.view(variant).as_written())
+    }
+
+    /// `changes` with a wait at each matching call, and how many calls each rule matched.
+    pub fn with_latency(&self, changes: &[FileChange], rules: &[Latency]) -> (Vec<FileChange>, Vec<usize>) {
+        let (texts, counts) = with_deep_stack(|| {
+            if changes.is_empty() {
+                return probes::latency::add(self.program(), rules);
+            }
+            let solution = self.solution().with_changes(changes);
+            let syntax = Syntax::parse(&solution);
+            let symbols = Symbols::declare(&solution, &syntax);
+            probes::latency::add(&Program::lower(solution, syntax, symbols), rules)
+        });
+        let mut delayed = self.to_changes(texts);
+        let rest: Vec<_> =
+            changes.iter().filter(|change| delayed.iter().all(|own| own.path != change.path)).collect();
+        delayed.extend(rest.into_iter().cloned());
+        (delayed, counts)
+    }
+
+    fn probed_passes(&self, variant: &Variant, at: SiteRef, site: usize) -> Vec<ProbedPass> {
+        let space = self.view(variant);
+        let (flow, reach) = (&space.sites.flows[at.method], &space.placements.reaches[at.method]);
+        let (body, file) = (space.cx.body(flow.function), space.cx.file(flow.function));
+        let describe = |pass: u32| {
+            let span = body.stmts[flow.codes[reach.passes[pass as usize].step].stmt].span;
+            let label =
+                file.slice(span).lines().next().unwrap_or_default().chars().take(LONGEST_LABEL).collect();
+            ProbedPass { site, at: file.position(span.start), label }
+        };
+        reach.of_site(at.site).map(describe).collect()
+    }
+}

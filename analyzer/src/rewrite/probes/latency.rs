@@ -1,0 +1,153 @@
+//! Adds a wait to the calls that a rule names. It works on finished source, so that the original and
+//! every variant are treated alike, kept synchronous methods included.
+
+use std::collections::BTreeMap;
+
+use super::Runtime;
+use crate::api::Latency;
+use crate::config::Patterns;
+use crate::ir::{Body, BodyId, Call, CallForm, Callee, ExprId, ExprKind, Program, StmtKind};
+use crate::project::FileId;
+use crate::rewrite::Edits;
+use crate::span::Span;
+use crate::symbols::{Known, MethodId, Symbols, Type};
+
+const LATENCY: Runtime = Runtime { name: "AsyncifyLatency", source: include_str!("Latency.cs") };
+
+/// Names are without `Async`.
+const HTTP: [&str; 4] = [
+    "System.Net.Http.{HttpClient,HttpMessageInvoker}.{Send,Get,GetString,GetStream,GetByteArray,Post,Put,Patch,Delete}",
+    "System.Net.Http.Json.HttpClientJsonExtensions.*Json",
+    "System.Net.WebClient.{Download*,Upload*,OpenRead*}",
+    "System.Net.WebRequest.GetResponse",
+];
+const DATABASE: [&str; 4] = [
+    "System.Data.{IDbCommand,Common.DbCommand,Common.DbBatch}.Execute*",
+    "Dapper.SqlMapper.{Query*,Execute*}",
+    "Microsoft.EntityFrameworkCore.{DbContext,DbSet}.{SaveChanges,Find}",
+    "Microsoft.EntityFrameworkCore.RelationalDatabaseFacadeExtensions.ExecuteSql*",
+];
+/// These are database calls when they are made on an `IQueryable`.
+const QUERIES: &str = "*.{ToList,ToArray,ToDictionary,ToHashSet,First,FirstOrDefault,Single,SingleOrDefault,Last,\
+    LastOrDefault,Any,All,Contains,Count,LongCount,Sum,Min,Max,Average,Load,ExecuteDelete,ExecuteUpdate}";
+
+struct Rule {
+    names: Patterns,
+    queries: Patterns,
+    ms: u32,
+}
+
+/// The new text of each file with a matching call, and how many calls each rule matched.
+pub(crate) fn add(program: &Program, latencies: &[Latency]) -> (Vec<(FileId, String)>, Vec<usize>) {
+    let rules: Vec<Rule> = latencies.iter().map(Rule::new).collect();
+    let solution = &program.solution;
+    // A test that calls its double is setting it up.
+    let skips_tests = solution.projects.iter().any(|project| !project.is_test);
+    let mut counts = vec![0; rules.len()];
+    let mut files: BTreeMap<FileId, (Edits, bool)> = BTreeMap::new();
+    for body in (0..program.bodies.len() as u32).map(|id| program.body(BodyId(id))) {
+        let source = solution.file(body.file);
+        if !source.editable || skips_tests && solution.project_of(body.file).is_test {
+            continue;
+        }
+        for (id, call, rule) in matching_calls(&program.symbols, body, &rules) {
+            let (edits, has_value_tasks) =
+                files.entry(body.file).or_insert_with(|| (Edits::new(&source.text), false));
+            *has_value_tasks |= body.exprs[id].ty.is_value_task();
+            counts[rule] +=
+                usize::from(delay(&program.symbols, body, id, call, rules[rule].ms, edits).is_some());
+        }
+    }
+    let finish = |(file, (edits, has_value_tasks)): (FileId, (Edits, bool))| {
+        (file, edits.finish() + &LATENCY.source_for(file, has_value_tasks))
+    };
+    (files.into_iter().map(finish).collect(), counts)
+}
+
+impl Rule {
+    fn new(latency: &Latency) -> Rule {
+        let (names, queries) = match &*latency.calls {
+            "http" => (Patterns::of(&HTTP), Patterns::default()),
+            "db" => (Patterns::of(&DATABASE), Patterns::of(&[QUERIES])),
+            own => (Patterns::of(&[own.strip_suffix("Async").unwrap_or(own)]), Patterns::default()),
+        };
+        Rule { names, queries, ms: latency.ms }
+    }
+
+    /// By the name of the method's own type, or of any that this derives from.
+    fn names(&self, symbols: &Symbols, id: MethodId) -> bool {
+        let method = symbols.method(id);
+        let name = method.name.strip_suffix("Async").unwrap_or(&method.name);
+        let ancestors = symbols.ancestors(method.owner).iter().filter_map(Type::definition);
+        let declares = |&owner: &_| {
+            [name, &method.name].iter().any(|it| symbols.methods_named(owner, it).next().is_some())
+        };
+        let is_named = |owner| self.names.matches(&format!("{}.{name}", symbols.type_def(owner).full_name));
+        is_named(method.owner) || ancestors.filter(declares).any(is_named)
+    }
+
+    fn runs_query(&self, symbols: &Symbols, body: &Body, call: &Call, id: MethodId) -> bool {
+        let name = &symbols.method(id).name;
+        let is_queryable = |ty: &Type| symbols.full_name(ty) == Some("System.Linq.IQueryable");
+        let source = call.args.first().filter(|_| call.form == CallForm::Extension);
+        self.queries.matches(&format!(".{}", name.strip_suffix("Async").unwrap_or(name)))
+            && (source.and_then(|source| body.exprs[source.value].ty.definition()))
+                .is_some_and(|ty| symbols.ancestors(ty).iter().any(is_queryable))
+    }
+}
+
+/// Inner calls first, each with the index of its rule.
+fn matching_calls<'a>(symbols: &Symbols, body: &'a Body, rules: &[Rule]) -> Vec<(ExprId, &'a Call, usize)> {
+    let is_tree = |expr: &&crate::ir::Expr| {
+        matches!(expr.kind, ExprKind::Lambda { .. }) && expr.ty.is(Known::ExpressionOf)
+    };
+    let trees: Vec<Span> = body.exprs.values().filter(is_tree).map(|expr| expr.span).collect();
+    let chains = body.exprs.values().filter_map(|expr| match expr.kind {
+        ExprKind::IfNotNull { rest, .. } => Some(body.exprs[rest].span),
+        _ => None,
+    });
+    let chains: Vec<Span> = chains.collect();
+    let mut found = Vec::new();
+    for (id, expr) in body.exprs.iter() {
+        let ExprKind::Call(call) = &expr.kind else { continue };
+        let Callee::Method(method) = call.callee else { continue };
+        let is_in_chain =
+            chains.iter().any(|chain| chain.start == expr.span.start && expr.span.end <= chain.end);
+        if call.form == CallForm::Hidden || is_in_chain || trees.iter().any(|tree| tree.contains(expr.span)) {
+            continue;
+        }
+        // A method that is itself delayed would wait twice.
+        let matches = |rule: &Rule| {
+            (rule.names(symbols, method) || rule.runs_query(symbols, body, call, method))
+                && !rule.names(symbols, body.functions[0].method)
+        };
+        found.extend(rules.iter().position(matches).map(|rule| (id, &**call, rule)));
+    }
+    found.sort_by_key(|&(id, ..)| (body.exprs[id].span.range().len(), body.exprs[id].span.start));
+    found.dedup_by_key(|&mut (id, ..)| body.exprs[id].span);
+    found
+}
+
+/// `None` if there is no room for a wait.
+fn delay(symbols: &Symbols, body: &Body, id: ExprId, call: &Call, ms: u32, edits: &mut Edits) -> Option<()> {
+    let (class, expr) = (LATENCY.name_in(body.file), &body.exprs[id]);
+    let text = edits.original();
+    let mut wrap = |span: Span, before: String, after: &str| {
+        edits.prepend(span.start, before);
+        edits.append(span.end, after);
+        Some(())
+    };
+    if expr.ty != Type::Void {
+        let method = if expr.ty.task_result().is_some() { "Wait" } else { "Block" };
+        return wrap(expr.span, format!("{class}.{method}({ms}, "), ")");
+    }
+    let is_statement = |stmt: &&crate::ir::Stmt| {
+        matches!(stmt.kind, StmtKind::Expr(own) if own == id) && text[stmt.span.range()].ends_with(';')
+    };
+    if let Some(stmt) = body.stmts.values().find(is_statement) {
+        return wrap(stmt.span, format!("{{ {class}.Block({ms}, 0); "), " }");
+    }
+    let receiver = &body.exprs[call.receiver.filter(|_| call.form == CallForm::Plain)?];
+    let is_usable = receiver.span.start < receiver.span.end && !symbols.is_value_type(&receiver.ty);
+    wrap(is_usable.then_some(receiver.span)?, format!("{class}.Block({ms}, "), ")")
+}
