@@ -15,6 +15,7 @@ pub mod results;
 mod search;
 pub mod sweep;
 mod toolchain;
+mod trace;
 mod tune;
 mod workspace;
 

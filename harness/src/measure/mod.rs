@@ -6,4 +6,4 @@ mod rig;
 pub(crate) mod stats;
 
 pub(crate) use expected::Failure;
-pub(crate) use rig::{Build, Rig, Scope};
+pub(crate) use rig::{Build, Rig, Sample, Scope};

@@ -188,6 +188,8 @@ pub struct Candidate {
     /// Its median over that of the original in screening. Never confirmed.
     pub ratio: Option<f64>,
     pub simulated_ms: Option<f64>,
+    /// Only of the champion.
+    pub shares: Vec<Share>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

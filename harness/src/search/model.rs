@@ -70,6 +70,9 @@ impl<'a, S: Space, P: Fn(&S::Variant) -> f64> Model<'a, S, P> {
 
     /// The fastest way to make the patch smaller at one await.
     fn shrink(&mut self, variant: &S::Variant, site: usize) -> Option<(f64, S::Variant)> {
+        if !self.has_time() {
+            return None;
+        }
         let size = self.space.size(variant);
         let mut smaller = self.space.alternatives(variant, site);
         smaller.retain(|other| self.space.size(other) < size);

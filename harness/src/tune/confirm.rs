@@ -15,17 +15,13 @@ const MOST_CHAMPIONS: usize = 3;
 
 pub(super) async fn confirm(lab: &mut Lab<'_>, mut ranked: Vec<Variant>) -> Result<(), Error> {
     ranked.retain(|variant| !lab.changes_nothing(variant));
-    for variant in ranked.iter().take(MOST_CHAMPIONS) {
+    for (rank, variant) in ranked.iter().take(MOST_CHAMPIONS).enumerate() {
         lab.progress.phase("Building the champion and the original afresh", 2);
-        let Some((variant, copy)) = lab.build(variant).await? else { continue };
+        let Some((variant, copy)) = lab.ready(variant, Scope::Whole).await? else { continue };
         let id = lab.enter(&variant);
-        if lab.has_failed(&id) || lab.launch(&id, &copy, Scope::Whole).await?.is_none() {
-            continue;
-        }
         lab.progress.step();
-        lab.original = lab.rig.build_original(&[]).await?;
-        lab.rig.time_original(&lab.original).await?;
-        lab.journal.champion = Some(describe(lab, &variant, &id));
+        lab.renew_original().await?;
+        lab.journal.champion = Some(describe(lab, &variant, &id, rank == 0));
         if run_pairs(lab, &id, &copy).await? {
             return Ok(());
         }
@@ -42,10 +38,15 @@ pub(super) fn unfinished(lab: &Lab) -> Option<Variant> {
     lab.analysis.variant(&lab.journal.run.confirmation.as_ref()?.id).ok()
 }
 
-fn describe(lab: &mut Lab, variant: &Variant, id: &str) -> (Best, Vec<u8>) {
+fn describe(lab: &mut Lab, variant: &Variant, id: &str, is_first: bool) -> (Best, Vec<u8>) {
     let changes = lab.analysis.changes(variant);
     let patch = Patch::new(lab.analysis.root(), &changes);
+    let screened = lab.journal.candidate(id).cloned().unwrap_or_default();
+    // The timelines are of the first choice, which alone has shares.
+    lab.journal.run.timelines.take_if(|_| screened.shares.is_empty() && !is_first);
     let best = Best {
+        simulated_ms: screened.simulated_ms,
+        shares: screened.shares,
         id: id.into(),
         awaits: lab.analysis.awaits(variant),
         patch: patch.to_text(),

@@ -88,6 +88,10 @@ impl Journal {
         self.save()
     }
 
+    pub fn save_log(&self, name: &str, text: &str) -> Result<String, Error> {
+        self.store.save_log(name, text)
+    }
+
     pub fn note(&mut self, note: impl Into<String>) {
         self.run.notes.push(note.into());
     }

@@ -2,13 +2,15 @@
 
 use std::collections::HashMap;
 
-use asyncify_analyzer::{Analysis, Patch, Variant};
+use asyncify_analyzer::{Analysis, FileChange, Patch, Variant};
 use fastrand::Rng;
 
 use super::budget::Budget;
 use super::journal::Journal;
+use super::latency::WhatIf;
+use super::switchboard::Switchboard;
 use crate::Error;
-use crate::measure::{Build, Rig, Scope};
+use crate::measure::{Build, Failure, Rig, Scope};
 use crate::progress::Progress;
 use crate::results::{Candidate, Outcome};
 use crate::search::{Space, Timer};
@@ -27,6 +29,9 @@ pub(super) struct Lab<'a> {
     pub progress: Progress,
     pub rng: Rng,
     pub original: Folder,
+    /// While there is one, variants run in it and get no copies.
+    pub switchboard: Option<Switchboard>,
+    what_if: WhatIf,
     copies: HashMap<Variant, Folder>,
 }
 
@@ -37,10 +42,15 @@ impl<'a> Lab<'a> {
         rig: &'a mut Rig,
         journal: &'a mut Journal,
         budget: Budget,
+        what_if: WhatIf,
     ) -> Result<Lab<'a>, Error> {
         let progress = Progress::new();
         progress.phase("Building and running the untouched program", 1 + FIRST_LAUNCHES);
-        let original = rig.build_original(&[]).await?;
+        if what_if.is_on() {
+            let untouched = rig.build_original(&[]).await?;
+            rig.learn(&untouched, 1, || ()).await?;
+        }
+        let original = rig.build_original(&what_if.original).await?;
         progress.step();
         let baseline = rig.learn(&original, FIRST_LAUNCHES, || progress.step()).await?;
         let run = &mut journal.run;
@@ -49,11 +59,70 @@ impl<'a> Lab<'a> {
         run.notes.extend(baseline.notes);
         let rng = Rng::with_seed(run.settings.seed);
         journal.save()?;
-        Ok(Lab { analysis, rig, journal, budget, progress, rng, original, copies: HashMap::new() })
+        Ok(Lab {
+            analysis,
+            rig,
+            journal,
+            budget,
+            progress,
+            rng,
+            original,
+            switchboard: None,
+            what_if,
+            copies: HashMap::new(),
+        })
     }
 
     pub fn changes_nothing(&self, variant: &Variant) -> bool {
         self.analysis.changes(variant).is_empty()
+    }
+
+    pub async fn renew_original(&mut self) -> Result<(), Error> {
+        self.original = self.rig.build_original(&self.what_if.original).await?;
+        self.rig.time_original(&self.original).await.map(drop)
+    }
+
+    /// With the waits of `--latency`, if there are any.
+    pub fn delayed(&self, changes: &[FileChange]) -> Vec<FileChange> {
+        self.what_if.add_to(self.analysis, changes).0
+    }
+
+    /// The fastest launch of a variant in screening.
+    pub fn least_ms(&mut self, variant: &Variant) -> Option<f64> {
+        let id = self.analysis.id(variant);
+        self.journal.candidate(&id)?.samples_ms.iter().copied().min_by(f64::total_cmp)
+    }
+
+    /// A fresh copy that has been launched once, with all of `scope`, and is ready to be timed.
+    pub async fn ready(
+        &mut self,
+        variant: &Variant,
+        scope: Scope,
+    ) -> Result<Option<(Variant, Folder)>, Error> {
+        let Some((variant, plain)) = self.build(variant).await? else { return Ok(None) };
+        let id = self.enter(&variant);
+        if self.has_failed(&id) || self.launch(&id, &plain, scope).await?.is_none() {
+            return Ok(None);
+        }
+        if !self.what_if.is_on() {
+            return Ok(Some((variant, plain)));
+        }
+        let built = match self.what_if.add_to(self.analysis, &self.analysis.changes(&variant)) {
+            (delayed, true) => self.rig.build(&delayed, true).await?,
+            (_, false) => {
+                let detail =
+                    "--latency matches fewer of its calls than of the original's; name their twins too"
+                        .into();
+                Build::Failed(
+                    Failure { outcome: Outcome::BuildFailed, detail, log: String::new() },
+                    Vec::new(),
+                )
+            }
+        };
+        match built {
+            Build::Done(copy) => Ok(self.launch(&id, &copy, Scope::Timed).await?.map(|_| (variant, copy))),
+            Build::Failed(failure, _) => self.journal.fail(&id, failure).map(|()| None),
+        }
     }
 
     /// A fresh copy of plain source, of the variant without the edits that the compiler rejects.
@@ -110,16 +179,18 @@ impl<'a> Lab<'a> {
     }
 
     async fn build_and_warm(&mut self, variant: &Variant) -> Result<Option<Variant>, Error> {
-        let Some((variant, copy)) = self.build(variant).await? else { return Ok(None) };
-        let id = self.enter(&variant);
-        if self.has_failed(&id) || self.launch(&id, &copy, Scope::Timed).await?.is_none() {
-            return Ok(None);
-        }
+        let Some((variant, copy)) = self.ready(variant, Scope::Timed).await? else { return Ok(None) };
         self.copies.insert(variant.clone(), copy);
         Ok(Some(variant))
     }
 
     async fn sample(&mut self, variant: &Variant, id: &str) -> Result<Option<f64>, Error> {
+        if let Some(board) = &self.switchboard {
+            return match board.launch(self.analysis, self.rig, variant, false).await? {
+                Ok((sample, _)) => Ok(Some(sample.ms)),
+                Err(failure) => self.journal.fail(id, failure).map(|()| None),
+            };
+        }
         if !self.copies.contains_key(variant) {
             self.build_and_warm(variant).await?;
         }
@@ -162,7 +233,7 @@ impl Space for Lab<'_> {
 impl Timer for Lab<'_> {
     async fn prepare(&mut self, variant: &Variant) -> Result<Option<Variant>, Error> {
         let id = self.enter(variant);
-        if self.copies.contains_key(variant) || self.journal.has_replay(&id) {
+        if self.switchboard.is_some() || self.copies.contains_key(variant) || self.journal.has_replay(&id) {
             return Ok((!self.has_failed(&id)).then(|| variant.clone()));
         }
         let ready = self.build_and_warm(variant).await?;

@@ -4,7 +4,11 @@ mod budget;
 mod confirm;
 mod journal;
 mod lab;
+mod latency;
+mod simulated;
 mod strategy;
+mod survey;
+mod switchboard;
 
 use std::path::PathBuf;
 
@@ -13,6 +17,7 @@ use asyncify_analyzer::Analysis;
 use self::budget::Budget;
 use self::journal::Journal;
 use self::lab::Lab;
+use self::latency::WhatIf;
 use crate::error::{At, Error};
 use crate::interrupt;
 use crate::measure::Rig;
@@ -55,13 +60,14 @@ pub fn tune(analysis: &Analysis, request: &Request) -> Result<Run, Error> {
     strategy::check(analysis, &request.settings)?;
     let interrupt = interrupt::Guard::new();
     let budget = Budget::start(&request.settings);
+    let what_if = WhatIf::new(analysis, &request.settings.latency)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().at(&request.results)?;
     runtime.block_on(async {
         let store = Store::open(&request.results)?;
         let mut rig = Rig::new(analysis.layout(), request.settings.clone(), store.folder())?;
         let mut journal = Journal::open(store, analysis, &rig, request).await?;
         let work = async {
-            let mut lab = Lab::open(analysis, &mut rig, &mut journal, budget).await?;
+            let mut lab = Lab::open(analysis, &mut rig, &mut journal, budget, what_if).await?;
             let ranked = strategy::search(&mut lab).await?;
             confirm::confirm(&mut lab, ranked).await
         };

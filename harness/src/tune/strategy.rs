@@ -1,14 +1,16 @@
 //! Which way to search.
 
+use std::collections::BTreeSet;
+
 use asyncify_analyzer::{Analysis, Variant};
 
-use super::confirm;
 use super::lab::Lab;
+use super::{confirm, simulated, survey};
 use crate::Error;
 use crate::results::{Settings, Strategy};
 use crate::search::{self, Timer};
 
-/// So few variants each get a copy.
+/// Where there is no switchboard, so few variants each get a copy.
 const HANDFUL: usize = 4;
 const MOST_EXHAUSTIVE: usize = 1000;
 
@@ -26,21 +28,28 @@ pub(super) fn check(analysis: &Analysis, settings: &Settings) -> Result<(), Erro
 /// The variants worth confirming, the champion first.
 pub(super) async fn search(lab: &mut Lab<'_>) -> Result<Vec<Variant>, Error> {
     if let Some(champion) = confirm::unfinished(lab) {
+        survey::time_only(lab, BTreeSet::new()).await?;
         return Ok(vec![champion]);
     }
-    let most = if lab.journal.run.settings.exhaustive { MOST_EXHAUSTIVE } else { HANDFUL };
+    let is_exhaustive = lab.journal.run.settings.exhaustive;
+    let most = if is_exhaustive { MOST_EXHAUSTIVE } else { HANDFUL };
     let mut all: Vec<_> = lab.analysis.variants().take(most + 1).collect();
-    let ranked = if all.len() <= most {
-        all.retain(|variant| !lab.changes_nothing(variant));
+    let is_whole = all.len() <= most;
+    all.retain(|variant| !lab.changes_nothing(variant));
+    if !is_exhaustive
+        && !all.is_empty()
+        && lab.budget.allows_build(lab.rig, 0)
+        && let Some(survey) = survey::take(lab).await?
+    {
+        return simulated::search(lab, &survey).await;
+    }
+    if is_whole {
         lab.journal.run.strategy = Some(if all.is_empty() { Strategy::None } else { Strategy::Exhaustive });
-        screen(lab, all).await?
-    } else {
-        let ends = vec![lab.analysis.maximal(), lab.analysis.strong()];
-        let ranked = screen(lab, ends).await?;
-        let groups = lab.analysis.groups(&lab.analysis.maximal());
-        by_measurement(lab, ranked, &groups).await?
-    };
-    Ok(ranked)
+        return screen(lab, all).await;
+    }
+    let ranked = screen(lab, vec![lab.analysis.maximal(), lab.analysis.as_written()]).await?;
+    let groups = ranked.first().map(|leader| lab.analysis.groups(leader)).unwrap_or_default();
+    by_measurement(lab, ranked, &groups).await
 }
 
 /// Screens as many of the variants as there is time for. The most promising comes first.

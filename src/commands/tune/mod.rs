@@ -37,6 +37,9 @@ pub struct Args {
     /// The metric is a rate, such as requests a second
     #[arg(long, requires = "metric")]
     higher_is_better: bool,
+    /// What-if: add a wait to calls, as in http=40ms,db=5ms,Some.IClient.*=20ms
+    #[arg(long, value_name = "CALLS=TIME", value_delimiter = ',')]
+    latency: Vec<String>,
     /// Go on without the tests that fail or flake on the untouched program
     #[arg(long)]
     skip_failing_tests: bool,
@@ -97,6 +100,7 @@ impl Args {
         settings.skip_failing_tests = self.skip_failing_tests;
         settings.budget_ms = self.budget.map(|budget| budget.as_millis().try_into().unwrap_or(u64::MAX));
         settings.pairs = self.pairs;
+        settings.latency.clone_from(&self.latency);
         settings.exhaustive = self.exhaustive;
         settings.assume_no_exceptions = self.input.assume_no_exceptions;
         settings.framework.clone_from(&self.input.framework);

@@ -1,0 +1,182 @@
+//! From events to frames: takes the waiting out of each activation, and nests callees under their calls.
+
+use std::collections::{HashMap, HashSet};
+
+use asyncify_analyzer::Instrumented;
+
+use super::events::{Event, Process};
+use super::replay::{Call, Frame, Op};
+use super::{Root, Switches, Trace, Visit};
+use crate::results::{Bar, BarKind};
+
+/// Deeper activations become roots, which bounds the recursion here and in the replay.
+const DEEPEST: u32 = 200;
+
+pub(super) struct Builder<'a> {
+    process: &'a Process,
+    probes: &'a Instrumented,
+    traced: Switches<'a>,
+    trace: &'a mut Trace,
+    built: HashSet<u64>,
+}
+
+/// A frame, as far as it has been read.
+#[derive(Default)]
+struct Draft {
+    frame: Frame,
+    /// The time up to which its work and waiting are accounted for.
+    now: f64,
+    /// When its caller was seen to go on.
+    hands_back: Option<f64>,
+    /// The slot of each site's latest call, and when that was done.
+    tasks: HashMap<usize, (usize, f64)>,
+    calls: usize,
+    /// Awaits that can move, here and in its callees.
+    movable: Vec<usize>,
+    has_own_movable: bool,
+}
+
+impl<'a> Builder<'a> {
+    pub fn add(process: &'a Process, probes: &'a Instrumented, traced: Switches<'a>, trace: &'a mut Trace) {
+        let sites = process.calls.values().map(|call| call.site).chain(process.late_sites.iter().copied());
+        trace.reached.extend(sites.filter_map(|site| probes.sites[site].movable));
+        let entered = process.activations.values().map(|activation| &activation.function);
+        trace.reaches_conversion |=
+            entered.chain(&process.late_functions).any(|&id| probes.functions[id].is_converted);
+        trace.is_cut_short |= !process.late_functions.is_empty() || !process.late_sites.is_empty();
+        let mut builder = Builder { process, probes, traced, trace, built: HashSet::new() };
+        for (number, activation) in &process.activations {
+            if builder.built.contains(number) {
+                continue;
+            }
+            let Draft { frame, now, movable, .. } = builder.activation(*number, None, 0);
+            if !movable.is_empty() {
+                let replayed_ms = frame.run(traced).ends;
+                builder.trace.roots.push(Root { frame, time: activation.start..now, replayed_ms });
+            }
+        }
+    }
+
+    fn activation(&mut self, number: u64, hands_back: Option<f64>, depth: u32) -> Draft {
+        self.built.insert(number);
+        let activation = &self.process.activations[&number];
+        let mut draft = Draft { now: activation.start, hands_back, ..Draft::default() };
+        let (mut children, mut step) = (Vec::new(), None);
+        for &(ms, event) in &activation.events {
+            if !matches!(event, Event::Child(_)) {
+                step.take().into_iter().for_each(|(pass, start)| self.step_bar(pass, depth, start, ms));
+            }
+            match event {
+                Event::Child(child) => children.push((ms, child)),
+                Event::Start => {}
+                Event::Returned(call) => {
+                    self.call(&mut draft, call, ms, std::mem::take(&mut children), depth)
+                }
+                Event::Due(site) => draft.wait(site, ms, None, true),
+                Event::Pass(pass) => {
+                    draft.wait(self.probes.passes[pass].site, ms, Some(pass), (self.traced)(pass));
+                    step = Some((pass, draft.now));
+                }
+            }
+        }
+        draft.movable.sort_unstable();
+        draft.movable.dedup();
+        if draft.has_own_movable {
+            self.trace.related.extend(draft.movable.windows(2).map(|pair| (pair[0], pair[1])));
+        }
+        if draft.has_own_movable || self.probes.functions[activation.function].is_converted {
+            let (function, ms) = (activation.outermost, activation.start);
+            self.trace.visits.push(Visit { function, ms, is_movable: draft.has_own_movable });
+        }
+        draft
+    }
+
+    fn call(
+        &mut self,
+        draft: &mut Draft,
+        number: u64,
+        returned: f64,
+        mut children: Vec<(f64, u64)>,
+        depth: u32,
+    ) {
+        let seen = &self.process.calls[&number];
+        let (site, done) = (&self.probes.sites[seen.site], seen.done.unwrap_or(returned));
+        let (kind, label, at) = (BarKind::Call, site.call.clone(), site.at.clone());
+        self.trace.bars.push(Bar { kind, label, at, depth, start_ms: seen.start, end_ms: done });
+        draft.work(seen.start);
+        children.retain(|&(entered, _)| entered >= draft.now && depth < DEEPEST);
+        let (mut call, mut movable) = self.callees(&children, draft.now, returned, done, depth);
+        if movable.is_empty() {
+            let times = call.run(self.traced);
+            call = Call { callees: Vec::new(), rest: times.returns, tail: times.ends - times.returns };
+        }
+        draft.frame.ops.push(Op::Call(call));
+        draft.tasks.insert(seen.site, (draft.calls, done));
+        (draft.calls, draft.now) = (draft.calls + 1, returned.max(draft.now));
+        draft.movable.append(&mut movable);
+        draft.movable.extend(site.movable);
+        draft.has_own_movable |= site.movable.is_some();
+        if !self.process.lifted.contains(&seen.site) {
+            draft.wait(seen.site, returned, None, true);
+        }
+    }
+
+    fn callees(
+        &mut self,
+        children: &[(f64, u64)],
+        start: f64,
+        returned: f64,
+        done: f64,
+        depth: u32,
+    ) -> (Call, Vec<usize>) {
+        let (mut call, mut movable) = (Call::default(), Vec::new());
+        let (mut now, mut last_end) = (start, if children.is_empty() { returned } else { start });
+        for (index, &(entered, child)) in children.iter().enumerate() {
+            let next = children.get(index + 1).map_or(returned, |next| next.0);
+            let mut callee = self.activation(child, Some(next), depth + 1);
+            // No probe marks a function's end, but an only callee ends with the call.
+            if children.len() == 1 {
+                callee.work(done);
+            }
+            let times = callee.frame.run(self.traced);
+            call.callees.push(((entered - now).max(0.0), callee.frame));
+            (now, last_end) = (entered + times.returns, last_end.max(entered + times.ends));
+            movable.append(&mut callee.movable);
+        }
+        call.rest = (returned - now).max(0.0);
+        call.tail = if done > returned { (done - last_end).max(0.0) } else { 0.0 };
+        (call, movable)
+    }
+
+    fn step_bar(&mut self, pass: usize, depth: u32, start_ms: f64, end_ms: f64) {
+        const SHORTEST_MS: f64 = 0.2;
+        let pass = &self.probes.passes[pass];
+        if end_ms - start_ms >= SHORTEST_MS {
+            let (kind, label, at) = (BarKind::Step, pass.label.clone(), pass.at.clone());
+            self.trace.bars.push(Bar { kind, label, at, depth, start_ms, end_ms });
+        }
+    }
+}
+
+impl Draft {
+    fn work(&mut self, until: f64) {
+        if let Some(handed_back) = self.hands_back.take_if(|ms| (self.now..until).contains(ms)) {
+            self.work(handed_back);
+            self.frame.ops.push(Op::Yield);
+        }
+        if until > self.now {
+            self.frame.ops.push(Op::Work(until - self.now));
+            self.now = until;
+        }
+    }
+
+    /// A place where a site's task may be awaited, and whether the traced run did that.
+    fn wait(&mut self, site: usize, ms: f64, pass: Option<usize>, waited: bool) {
+        self.work(ms);
+        let Some(&(slot, done)) = self.tasks.get(&site) else { return };
+        self.frame.ops.push(pass.map_or(Op::Await { slot }, |pass| Op::Switch { slot, pass }));
+        if waited {
+            self.now = self.now.max(done);
+        }
+    }
+}

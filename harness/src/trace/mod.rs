@@ -1,0 +1,118 @@
+//! What a traced run did, and what it would have done with its awaits elsewhere.
+
+mod build;
+mod events;
+mod replay;
+#[cfg(test)]
+mod tests;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use asyncify_analyzer::Instrumented;
+
+use self::build::Builder;
+use self::events::Process;
+use self::replay::Frame;
+use crate::results::{Bar, Timeline};
+
+const MOST_BARS: usize = 300;
+
+#[derive(Default)]
+pub(crate) struct Trace {
+    /// The activations that no traced call waits for, where they reach an await that can move.
+    roots: Vec<Root>,
+    /// Indices into `Analysis::awaits`.
+    pub reached: BTreeSet<usize>,
+    /// Pairs of those whose places bear on each other's worth.
+    pub related: BTreeSet<(usize, usize)>,
+    pub reaches_conversion: bool,
+    /// The run made more events than are recorded.
+    pub is_cut_short: bool,
+    pub visits: Vec<Visit>,
+    bars: Vec<Bar>,
+}
+
+struct Root {
+    frame: Frame,
+    /// In milliseconds since 1970.
+    time: Range<f64>,
+    /// What the replay gives for the placement that was traced.
+    replayed_ms: f64,
+}
+
+/// A time at which the workload came by something that a variant changes.
+pub(crate) struct Visit {
+    /// The outermost traced function that it was in.
+    pub function: usize,
+    pub ms: f64,
+    /// An await that can move, and not just a converted call.
+    pub is_movable: bool,
+}
+
+/// Whether a variant awaits at a pass.
+pub(crate) type Switches<'a> = &'a dyn Fn(usize) -> bool;
+
+impl Trace {
+    /// From the file of each process, and the switches that they ran with.
+    pub fn read(files: &[String], probes: &Instrumented, traced: Switches) -> Trace {
+        let mut trace = Trace::default();
+        for text in files {
+            Builder::add(&Process::parse(text, probes), probes, traced, &mut trace);
+        }
+        trace.roots.sort_by(|a, b| a.time.start.total_cmp(&b.time.start));
+        trace
+    }
+
+    /// The time during which some root was running.
+    pub fn busy_ms(&self) -> f64 {
+        let extend = |(busy, until): (f64, f64), root: &Root| {
+            (busy + (root.time.end - root.time.start.max(until)).max(0.0), until.max(root.time.end))
+        };
+        self.roots.iter().fold((0.0, 0.0), extend).0
+    }
+
+    /// How much sooner the run would have ended. Roots that ran side by side share their savings.
+    pub fn saving_ms(&self, switches: Switches) -> f64 {
+        let saving: f64 =
+            self.roots.iter().map(|root| root.replayed_ms - root.frame.run(switches).ends).sum();
+        let total: f64 = self.roots.iter().map(|root| root.time.end - root.time.start).sum();
+        if total > 0.0 { saving * self.busy_ms() / total } else { 0.0 }
+    }
+
+    /// The reached awaits, in sets that neither limit each other nor change each other's worth.
+    pub fn groups(&self, limiting: &[Vec<usize>]) -> Vec<Vec<usize>> {
+        let mut leaders: BTreeMap<usize, usize> = self.reached.iter().map(|&site| (site, site)).collect();
+        let limits = limiting.iter().flat_map(|group| {
+            let reached: Vec<_> = group.iter().copied().filter(|site| self.reached.contains(site)).collect();
+            reached.windows(2).map(|pair| (pair[0], pair[1])).collect::<Vec<_>>()
+        });
+        for (first, second) in self.related.iter().copied().chain(limits) {
+            let (kept, merged) = (leaders[&first], leaders[&second]);
+            leaders.values_mut().filter(|leader| **leader == merged).for_each(|leader| *leader = kept);
+        }
+        let mut groups: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        leaders.into_iter().for_each(|(site, leader)| groups.entry(leader).or_default().push(site));
+        groups.into_values().collect()
+    }
+
+    pub fn timeline(&self) -> Timeline {
+        let start = self.bars.iter().map(|bar| bar.start_ms).fold(f64::INFINITY, f64::min);
+        let total_ms = self.bars.iter().map(|bar| bar.end_ms - start).fold(0.0, f64::max);
+        let mut bars: Vec<&Bar> = self.bars.iter().collect();
+        bars.sort_by(|a, b| (b.end_ms - b.start_ms).total_cmp(&(a.end_ms - a.start_ms)));
+        bars.truncate(MOST_BARS);
+        bars.sort_by(|a, b| a.start_ms.total_cmp(&b.start_ms));
+        let since_start = |ms: f64| ((ms - start) * 1e3).round() / 1e3;
+        let moved = |bar: &&Bar| Bar {
+            start_ms: since_start(bar.start_ms),
+            end_ms: since_start(bar.end_ms),
+            ..(*bar).clone()
+        };
+        Timeline {
+            total_ms,
+            omitted_bars: self.bars.len() - bars.len(),
+            bars: bars.iter().map(moved).collect(),
+        }
+    }
+}

@@ -1,0 +1,43 @@
+use asyncify_analyzer::{Position, ProbedFunction, ProbedPass, ProbedSite};
+
+use super::*;
+
+/// `Main` calls `Foo` (site 0) and then waits 300 ms (site 1). `Foo` waits 300 ms (site 2), then works twice for 200 ms.
+const TRACE: &str = "E 0 0 1 0; S 0 1 2 0; E 1 1 3 0; S 2 3 4 0; R 0 3 4 0; P 1 3 0 0; R 0 1 2 0; P 0 1 0 0; D 0 0 4 300000;
+    P 2 3 0 500000; W 2 3 0 700000; D 0 0 2 700000; S 1 1 5 700000; R 0 1 5 700000; W 0 1 0 700000; D 0 0 5 1000000; P 9";
+
+fn trace() -> Trace {
+    let at = || Position { file: "A.cs".into(), line: 1, column: 1 };
+    let probes = Instrumented {
+        changes: Vec::new(),
+        functions: vec![ProbedFunction { member: "A.B".into(), is_converted: false }; 2],
+        sites: [Some(0), None, Some(1)]
+            .map(|movable| ProbedSite { at: at(), call: "Io".into(), movable })
+            .into(),
+        passes: [0, 2, 2].map(|site| ProbedPass { site, at: at(), label: "Work();".into() }).into(),
+    };
+    Trace::read(&[TRACE.replace(';', "\n")], &probes, &|_| true)
+}
+
+#[test]
+fn the_latest_awaits_can_hold_the_caller_back() {
+    let trace = trace();
+    let ms = |passed: &[usize]| 1000.0 - trace.saving_ms(&|pass| !passed.contains(&pass));
+    assert_eq!([ms(&[]), ms(&[1]), ms(&[1, 2])], [1000.0, 800.0, 700.0]);
+    assert_eq!([ms(&[0]), ms(&[0, 1]), ms(&[0, 1, 2])], [700.0, 500.0, 700.0]);
+}
+
+#[test]
+fn a_caller_and_its_callee_are_searched_together() {
+    assert_eq!(trace().groups(&[vec![0], vec![1, 7]]), [[0, 1]]);
+}
+
+#[test]
+fn the_timeline_has_calls_and_the_steps_that_they_may_pass() {
+    let timeline = trace().timeline();
+    let mut bars: Vec<_> =
+        timeline.bars.iter().map(|bar| (bar.depth, bar.start_ms as u32, bar.end_ms as u32)).collect();
+    bars.sort_unstable();
+    assert_eq!(bars, [(0, 0, 700), (0, 700, 1000), (1, 0, 300), (1, 300, 500), (1, 500, 700)]);
+    assert_eq!(timeline.total_ms, 1000.0);
+}

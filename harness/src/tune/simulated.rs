@@ -1,0 +1,169 @@
+//! The simulation proposes, and measurement decides.
+
+use std::time::{Duration, Instant};
+
+use asyncify_analyzer::{Analysis, Variant};
+
+use super::lab::Lab;
+use super::strategy;
+use super::survey::Survey;
+use crate::Error;
+use crate::measure::stats::{self, median};
+use crate::results::{Call, Share, Strategy, Timelines, Workload};
+use crate::search::{Model, Space};
+
+/// For each of finding the fastest variant and shrinking it.
+const THINKING: Duration = Duration::from_secs(8);
+/// Smaller differences between prediction and measurement mean nothing.
+const AGREEMENT: f64 = 0.03;
+
+pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Variant>, Error> {
+    let (analysis, unmoved) = (lab.analysis, &survey.unmoved);
+    if survey.traces[0].reached.is_empty() && !survey.traces[0].reaches_conversion {
+        lab.journal.run.strategy = Some(Strategy::None);
+        return Ok(Vec::new());
+    }
+    lab.journal.run.strategy = Some(Strategy::Simulated);
+    lab.progress.phase("Simulating", 1);
+    let groups = survey.traces[0].groups(&analysis.groups(unmoved));
+    let predict = predictor(lab, survey);
+    let model = || Model::new(analysis, &predict, &groups, Instant::now() + THINKING);
+    let fastest = model().fastest(unmoved.clone(), &mut lab.rng);
+    let smallest = model().smallest(fastest.clone());
+    let mut shortlist = Vec::new();
+    for variant in [&smallest, &fastest, &latest(analysis, unmoved, &groups), unmoved] {
+        shortlist.extend((!shortlist.contains(variant)).then(|| variant.clone()));
+    }
+    let mut ranked = strategy::screen(lab, shortlist).await?;
+    if is_contradicted(lab, &ranked, &smallest, unmoved, &predict) {
+        lab.journal
+            .note("Measurement contradicted the simulation, so the search went on by measurement alone.");
+        ranked = strategy::by_measurement(lab, ranked, &groups).await?;
+    }
+    ranked.retain(|variant| !lab.changes_nothing(variant));
+    for variant in &ranked {
+        let id = lab.enter(variant);
+        if let Some(candidate) = lab.journal.candidate(&id) {
+            candidate.simulated_ms = Some(predict(variant));
+        }
+    }
+    let Some(champion) = ranked.first() else { return Ok(ranked) };
+    explain(lab, survey, champion, shares(analysis, champion, unmoved, &predict)).await?;
+    without_idle_conversions(lab, ranked, unmoved).await
+}
+
+/// A time loses the milliseconds that are saved. Any other metric shrinks in proportion.
+fn predictor<'a>(lab: &Lab<'a>, survey: &'a Survey) -> impl Fn(&Variant) -> f64 + use<'a> {
+    let (analysis, run) = (lab.analysis, &lab.journal.run);
+    let original = median(&run.original.samples_ms);
+    let is_time = matches!(run.settings.workload, Workload::Test { .. } | Workload::Run { metric: None, .. });
+    move |variant| {
+        let savings = survey.traces.iter().map(|trace| {
+            let saving = trace.saving_ms(&|pass| analysis.awaits_at(variant, pass));
+            let whole = if is_time { trace.busy_ms().max(original) } else { trace.busy_ms() };
+            saving / whole.max(f64::MIN_POSITIVE)
+        });
+        original * (1.0 - median(&savings.collect::<Vec<_>>()))
+    }
+}
+
+/// Every reached await as late as it goes.
+fn latest(analysis: &Analysis, unmoved: &Variant, groups: &[Vec<usize>]) -> Variant {
+    groups.iter().flatten().fold(unmoved.clone(), |variant, &site| {
+        let options = analysis.alternatives(&variant, site).into_iter().chain([variant.clone()]);
+        options.max_by_key(|option| analysis.size(option)).unwrap_or(variant)
+    })
+}
+
+/// The favourite clearly lost, or it gained less than half of what was predicted.
+fn is_contradicted(
+    lab: &mut Lab,
+    ranked: &[Variant],
+    favourite: &Variant,
+    unmoved: &Variant,
+    predict: impl Fn(&Variant) -> f64,
+) -> bool {
+    let Some(leader) = ranked.first() else { return false };
+    let margin =
+        AGREEMENT + stats::noise(lab.journal.run.candidates.iter().map(|candidate| &*candidate.samples_ms));
+    let (Some(best), Some(own), Some(base)) =
+        (lab.least_ms(leader), lab.least_ms(favourite), lab.least_ms(unmoved))
+    else {
+        return !ranked.contains(favourite);
+    };
+    let (predicted, measured) = (1.0 - predict(favourite) / predict(unmoved), 1.0 - own / base);
+    own > best * (1.0 + margin) || predicted - measured > margin.max(predicted / 2.0)
+}
+
+/// What the champion loses when one await goes back to where it was.
+fn shares(
+    analysis: &Analysis,
+    champion: &Variant,
+    unmoved: &Variant,
+    predict: impl Fn(&Variant) -> f64,
+) -> Vec<Share> {
+    let (ms, before) = (predict(champion), analysis.awaits(unmoved));
+    let moved = analysis.awaits(champion).into_iter().enumerate().filter(|(site, now)| *now != before[*site]);
+    let share = |(site, now): (usize, asyncify_analyzer::AwaitPlacement)| {
+        let distance =
+            |other: &Variant| analysis.awaits(other)[site].covers.len().abs_diff(before[site].covers.len());
+        let back = analysis.alternatives(champion, site).into_iter().min_by_key(distance);
+        Share {
+            call: Call { at: now.at, call: now.call },
+            share: back.map_or(0.0, |back| (predict(&back) - ms).max(0.0)),
+        }
+    };
+    let mut shares: Vec<Share> = moved.map(share).collect();
+    let total: f64 = shares.iter().map(|entry| entry.share).sum();
+    shares.retain(|_| total > 0.0);
+    shares.iter_mut().for_each(|entry| entry.share /= total);
+    shares.sort_by(|a, b| b.share.total_cmp(&a.share));
+    shares
+}
+
+/// Stores the champion's shares and its timeline.
+async fn explain(
+    lab: &mut Lab<'_>,
+    survey: &Survey,
+    champion: &Variant,
+    shares: Vec<Share>,
+) -> Result<(), Error> {
+    let id = lab.enter(champion);
+    if let Some(candidate) = lab.journal.candidate(&id) {
+        candidate.shares = shares;
+    }
+    let Some(board) = &lab.switchboard else { return Ok(()) };
+    match board.launch(lab.analysis, lab.rig, champion, true).await? {
+        Ok((_, trace)) => {
+            let original = survey.traces[0].timeline();
+            lab.journal.run.timelines = trace.map(|trace| Timelines { original, best: trace.timeline() });
+            Ok(())
+        }
+        Err(failure) => lab.journal.fail(&id, failure),
+    }
+}
+
+/// Conversions that no moved await needs stay only if they gain by themselves, as they may under load.
+async fn without_idle_conversions(
+    lab: &mut Lab<'_>,
+    mut ranked: Vec<Variant>,
+    unmoved: &Variant,
+) -> Result<Vec<Variant>, Error> {
+    lab.switchboard = None;
+    let (champion, trimmed) = (ranked[0].clone(), lab.analysis.trimmed(&ranked[0]));
+    let id = lab.enter(&champion);
+    if trimmed == champion || lab.has_failed(&id) || lab.changes_nothing(&trimmed) {
+        return Ok(ranked);
+    }
+    let whole = lab.journal.candidate(&id).cloned().unwrap_or_default();
+    let id = lab.enter(&trimmed);
+    if let Some(candidate) = lab.journal.candidate(&id) {
+        (candidate.simulated_ms, candidate.shares) = (whole.simulated_ms, whole.shares);
+    }
+    let original = lab.journal.run.original.samples_ms.iter().copied().fold(f64::INFINITY, f64::min);
+    let converting_gains = lab.least_ms(unmoved).is_some_and(|ms| ms < original * (1.0 - AGREEMENT));
+    let both = vec![trimmed, champion];
+    let both = if converting_gains { strategy::screen(lab, both).await? } else { both };
+    ranked.splice(..1, both);
+    Ok(ranked)
+}

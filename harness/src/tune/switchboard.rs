@@ -1,0 +1,40 @@
+//! The one build that can run as any variant.
+
+use std::fs;
+
+use asyncify_analyzer::{Analysis, Instrumented, Variant};
+
+use crate::error::{At, Error};
+use crate::measure::{Failure, Rig, Sample, Scope};
+use crate::trace::Trace;
+use crate::workspace::Folder;
+
+pub(super) struct Switchboard {
+    pub copy: Folder,
+    pub probes: Instrumented,
+}
+
+impl Switchboard {
+    /// The trace is `None` unless it was asked for and some probe ran.
+    pub async fn launch(
+        &self,
+        analysis: &Analysis,
+        rig: &mut Rig,
+        variant: &Variant,
+        traced: bool,
+    ) -> Result<Result<(Sample, Option<Trace>), Failure>, Error> {
+        let folder = rig.workspace().empty()?;
+        let (file, traces) = (folder.path().join("switches"), folder.path().join("traces"));
+        let awaits_at = |pass| analysis.awaits_at(variant, pass);
+        let switches: Vec<u8> = (0..self.probes.passes.len()).map(|pass| awaits_at(pass).into()).collect();
+        fs::write(&file, switches).at(&file)?;
+        if traced {
+            fs::create_dir(&traces).at(&traces)?;
+        }
+        let sample = rig.time(&self.copy, Scope::Timed, &[("ASYNCIFY_PROBES", folder.path().into())]).await?;
+        let files = fs::read_dir(&traces).into_iter().flatten().flatten();
+        let texts: Vec<_> = files.filter_map(|file| fs::read_to_string(file.path()).ok()).collect();
+        let trace = (!texts.is_empty()).then(|| Trace::read(&texts, &self.probes, &awaits_at));
+        Ok(sample.map(|sample| (sample, trace)))
+    }
+}
