@@ -94,6 +94,9 @@ impl<'a> Binder<'a> {
     }
 
     fn compare(&mut self, first: &Match, second: &Match, site: Site<'_, 'a>) -> Option<Ordering> {
+        if first.needs_function_type != second.needs_function_type {
+            return Some(second.needs_function_type.cmp(&first.needs_function_type));
+        }
         let mut tally = Tally::default();
         let mut is_all_same = true;
         for ((a, b), argument) in first.slots.iter().zip(&second.slots).zip(site.all()) {
@@ -124,9 +127,7 @@ impl<'a> Binder<'a> {
             Operand::Value(value) if value.interpolation == Some(Interpolation::Computed) => {
                 self.is_handler(first).cmp(&self.is_handler(second))
             }
-            Operand::Lambda(_) | Operand::Group(_) if is_certain => {
-                self.types.function(first).is_some().cmp(&self.types.function(second).is_some())
-            }
+
             Operand::Collection(items, _) if is_certain => {
                 return self.better_collection(items, first, second);
             }

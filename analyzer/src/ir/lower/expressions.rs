@@ -27,7 +27,14 @@ impl<'a> Binder<'a> {
     }
 
     pub(super) fn condition(&mut self, syntax: Syn<'a>) -> ExprId {
-        self.value_as(syntax, &Known::Bool.ty())
+        let value = self.value_as(syntax, &Known::Bool.ty());
+        let truth = self.user_operator("op_True", &[self.finished(value).into()], true);
+        match truth.and_then(|(chosen, _)| chosen.candidate.method()) {
+            Some(operator) => {
+                self.hidden_static_call(operator, &[value], Known::Bool.ty(), self.at(value).span)
+            }
+            None => value,
+        }
     }
 
     pub(super) fn operand(&mut self, syntax: Syn<'a>) -> Operand<'a> {

@@ -64,6 +64,8 @@ pub(super) struct Match {
     /// Of its constraints and its form, apart from the arguments.
     pub own_fit: Fit,
     pub is_extension: bool,
+    /// A lambda or a method group is passed where no delegate type is declared.
+    pub needs_function_type: bool,
 }
 
 impl Match {
@@ -143,6 +145,12 @@ impl<'a> Binder<'a> {
         if own_fit == Fit::No {
             return None;
         }
+        let needs_function_type = slots.iter().zip(site.all()).any(|(slot, argument)| {
+            matches!(argument.operand, Operand::Lambda(_) | Operand::Group(_)) && {
+                let written = close(&slot.ty, candidate, site.type_args);
+                written != Type::Unknown && self.types.function(&written).is_none()
+            }
+        });
         for (index, (slot, argument)) in slots.iter_mut().zip(site.all()).enumerate() {
             slot.ty = close(&slot.ty, candidate, &type_args);
             slot.fit = match &argument.operand {
@@ -159,7 +167,15 @@ impl<'a> Binder<'a> {
             }
         }
         let is_extension = site.receiver.is_some();
-        Some(Match { candidate: candidate.clone(), type_args, slots, is_expanded, own_fit, is_extension })
+        Some(Match {
+            candidate: candidate.clone(),
+            type_args,
+            slots,
+            is_expanded,
+            own_fit,
+            is_extension,
+            needs_function_type,
+        })
     }
 
     /// The type that a static member of an `extension` block is called on.

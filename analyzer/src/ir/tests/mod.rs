@@ -1,5 +1,6 @@
 mod inference;
 mod lookup;
+mod odd_input;
 mod overloads;
 mod render;
 mod shapes;

@@ -76,6 +76,17 @@ fn lambdas_choose_by_what_their_bodies_can_do() {
 }
 
 #[test]
+fn a_declared_delegate_type_beats_the_lambdas_own() {
+    check_calls(
+        "delegate T Get<T>();
+        class C {
+            void F<T>(T a) {} void F<T>(Get<T> a) {} void G(Delegate a) {} void G(Action a) {}
+            void M() { /* C.F(Get<T>) */ F(() => 1); /* C.G(Action) */ G(M); /* C.G(Delegate) */ G((int a) => a); }
+        }",
+    );
+}
+
+#[test]
 fn user_defined_conversions_count() {
     check_calls(
         r#"struct Id { public static implicit operator Id(long a) => default; public static implicit operator string(Id a) => ""; }

@@ -75,6 +75,8 @@ fn operators_and_conversions_are_calls() {
     let members = "static C c; public static C operator +(C a, int b) => a; public static implicit operator int(C a) => 0;";
     check_ir(members, "int n = c + 1; c += 2;", "(op_Implicit (op_Addition c 1)); (=:op_Addition c 2)");
     check_ir(members, "var n = (long)c;", "(op_Implicit c)");
+    let members = "static C c; public static bool operator true(C a) => true; public static bool operator false(C a) => true;";
+    check_ir(members, "if (c) ;", "(do (op_True c) do)");
 }
 
 #[test]

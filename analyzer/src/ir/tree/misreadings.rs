@@ -30,6 +30,15 @@ impl<'a> Tree<'a> {
         }
     }
 
+    /// The parser is given `F(a) = 1` as `F[a] = 1`, and `F() = 1` as `F._ = 1`.
+    pub(super) fn restore_call(&mut self, entry: &mut Entry<'a>, children: &[(Field, u32)]) {
+        if let (Kind::MemberAccess | Kind::ElementAccess, [_, (_, list)]) = (entry.kind, children)
+            && self.text.get(entry.span.range()).is_some_and(|text| text.ends_with(')'))
+        {
+            (entry.kind, self.entries[*list as usize].kind) = (Kind::Invocation, Kind::ArgumentList);
+        }
+    }
+
     /// An argument that declares a pointer is a product.
     pub(super) fn as_product(&mut self, index: u32) -> Option<u32> {
         let entry = *self.entry(index);

@@ -30,6 +30,7 @@ impl<'a> Tree<'a> {
         if let (Kind::Wrapper, [(_, only)]) = (entry.kind, &*children) {
             return *only;
         }
+        self.restore_call(&mut entry, children);
         self.restore_question_mark(&mut entry, children);
         let sides = self.sides(&entry, children);
         let count = children.len();
