@@ -5,7 +5,6 @@ use std::process::ExitCode;
 
 /// How a command ends. A command that returns `Err` ends with `BadInput`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)]
 pub enum Status {
     /// Whatever the verdict.
     Done = 0,

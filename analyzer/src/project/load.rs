@@ -206,17 +206,18 @@ fn take_target(compilation: &mut Compilation) -> Target {
     }
 }
 
-/// The embedded index has twins that older frameworks lack.
+/// The embedded index knows what each framework lacks, back to those that have .NET Standard 2.0.
 fn missing_frameworks(projects: &[Project]) -> Option<String> {
     let targets = projects.iter().flat_map(|project| project.other_targets.iter().chain([&project.target]));
-    let is_older = |target: &&Target| Framework::parse(&target.framework) < Some(framework::NEWEST);
+    let is_older =
+        |target: &&Target| framework::nearest(&target.framework, ["netstandard2.0"].into_iter()).is_none();
     let missing: BTreeSet<_> = targets
         .filter(|target| target.needs_embedded_index)
         .filter(is_older)
         .map(|target| &*target.framework)
         .collect();
-    (!missing.is_empty()).then(|| {
-        let (missing, newest) = (Vec::from_iter(missing).join(", "), framework::NEWEST.moniker());
-        format!("no reference assemblies for {missing} are installed. Those of {newest} stand in, so an edit may use a method that is too new")
-    })
+    let risk =
+        "are not installed, and the built-in index has none so old: an edit may use a method that is too new";
+    (!missing.is_empty())
+        .then(|| format!("the reference assemblies of {} {risk}", Vec::from_iter(missing).join(", ")))
 }
