@@ -53,7 +53,7 @@ pub(super) enum Wait {
     Lock,
     Volatile(FieldId),
     ForeignTask,
-    /// State that another thread's callback writes.
+    /// State that another thread's callback writes, or reads while this code writes it.
     Background(Option<FieldId>),
     /// The witness names the method.
     Call,

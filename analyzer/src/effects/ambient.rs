@@ -18,13 +18,15 @@ use crate::symbols::FieldId;
 /// How many functions are looked into for the writes of one that may do anything.
 const MOST_LOOKED_INTO: usize = 200;
 
-/// What timers, threads, and tasks that nobody waits for write.
+/// What timers, threads, and tasks that nobody waits for touch.
 #[derive(Default)]
 pub(super) struct Background {
     fields: FxHashSet<FieldId>,
     variables: FxHashSet<Value>,
     /// With the field that holds the object, if it is known.
     states: Vec<(Tag, Option<FieldId>)>,
+    /// The fields and variables that they read, through which a result can be published.
+    watched: FxHashSet<(Slot, Option<Value>)>,
     starters: FxHashSet<FunctionId>,
 }
 
@@ -32,6 +34,14 @@ fn holder(value: Value) -> Option<FieldId> {
     match value.root {
         Root::Static(field) if value.is_bare() => Some(field),
         _ => value.final_step().and_then(Step::field),
+    }
+}
+
+fn variable(access: &Access) -> Option<(Slot, Option<Value>)> {
+    match access.slot {
+        Slot::Field(_) => Some((access.slot, None)),
+        Slot::Variable => Some((access.slot, Some(access.value))),
+        _ => None,
     }
 }
 
@@ -50,7 +60,11 @@ impl Background {
     /// If it touches such state, the field that is or holds it.
     fn meets(&self, access: &Access) -> Option<Option<FieldId>> {
         let held_in = holder(access.value);
+        let is_watched =
+            access.mode == Mode::Write && variable(access).is_some_and(|it| self.watched.contains(&it));
         match access.slot {
+            Slot::Field(field) if is_watched => Some(Some(field)),
+            Slot::Variable if is_watched => Some(held_in),
             Slot::Field(field) => self.fields.contains(&field).then_some(Some(field)),
             Slot::Variable => self.variables.contains(&access.value).then_some(held_in),
             Slot::State(tag) => {
@@ -105,6 +119,7 @@ impl Query<'_> {
                 closures.for_each(|site| facts.heap.run_latent(site, &mut work));
             });
             background.starters.insert(function);
+            background.watched.extend(work.iter().filter_map(variable));
             work.iter().filter(|access| access.mode == Mode::Write).for_each(|access| background.add(access));
             for node in work.iter().filter(|access| access.is_total()).filter_map(|access| access.witness.via)
             {

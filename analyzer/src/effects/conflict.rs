@@ -2,6 +2,7 @@
 
 use super::ConflictKind::{self, Evident, Possible, Synchronisation};
 use super::access::{Access, Accesses, Mode, Slot, World};
+use super::heap::Exposure;
 use super::labels;
 use super::query::Query;
 use super::table::is_source;
@@ -36,6 +37,12 @@ impl Query<'_> {
         let (first, second) = if first.slot <= second.slot { (first, second) } else { (second, first) };
         match (first.slot, second.slot) {
             (Slot::World(left), Slot::World(right)) => self.clash_outside((left, first), (right, second)),
+            // The console may have been redirected to it.
+            (Slot::World(World::Console), Slot::State(tag)) => {
+                let is_lost = |site| self.facts().heap.exposure(site) == Exposure::Lost;
+                let is_stream = tag.id().is_some_and(|id| self.cx.is_stream_class(id));
+                (is_stream && second.value.site().is_some_and(is_lost)).then_some(Possible)
+            }
             _ if !first.is_memory() || first.mode.max(second.mode) == Mode::Read => None,
             _ => self.clash_in_memory(first, second),
         }

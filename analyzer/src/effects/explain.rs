@@ -124,7 +124,7 @@ impl Query<'_> {
             Slot::Synchronisation(Wait::ForeignTask) => "waits for a task that was started elsewhere".into(),
             Slot::Synchronisation(Wait::Background(field)) => {
                 format!(
-                    "uses {}, which another thread writes",
+                    "uses {}, which another thread uses",
                     field.map_or("state".into(), |field| self.field(field))
                 )
             }

@@ -60,6 +60,7 @@ fn loops_end_if_they_count_or_read() {
     assert!(!may_not_end("while (r.ReadLine() != null) { }"));
     assert!(may_not_end("while (n != 1) n /= 2;"));
     assert!(may_not_end("M(n - 1, r);"));
+    assert!(!may_not_end("if (File.Exists(\"again\")) M(n - 1, r);"));
 }
 
 #[test]

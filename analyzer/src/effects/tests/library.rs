@@ -24,6 +24,8 @@ class Tally : Stream {
 }
 class Spy : DelegatingHandler { public int Sent;
     protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage r, CancellationToken t) { Sent++; return base.SendAsync(r, t); } }
+class BySize : EqualityComparer<Keyed> {
+    public override bool Equals(Keyed p, Keyed q) => true; public override int GetHashCode(Keyed k) => k.Size; }
 class Bag : List<int> { public int Extra; }
 static class Help {
     public static T Same<T>(T it) => it;
@@ -156,6 +158,7 @@ fn state_is_found_under_every_view() {
         ; | x.Dot.Bump(); | var d = x.Dot;
         ; | x.Dot = default; | var n = x.Dot.X;
         ; | x.Pair.Item1 = 1; | var p = x.Pair;
+        var all = new System.Numerics.Vector2[1]; | all[0].X = 1; | var p = all[0];
         IBump boxed = new Dot(); | boxed.Bump(); | var d = (Dot)boxed;
         IBump boxed = default(Dot); | boxed.Bump(); | boxed.Bump();
         ; | x.Slot = 1; | var n = x.N;
@@ -182,6 +185,9 @@ fn code_is_found_wherever_it_hides() {
         var all = new List<Box> { x }; | all.Sort(); | x.Bump();
         var all = new SortedSet<Box> { x }; | all.Add(y); | x.Bump();
         var all = new[] { x }; | all.Max(); | x.Bump();
+        var set = new HashSet<Keyed>(new BySize()); var k = new Keyed(y); | set.Add(k); | k.Size++;
+        var by = Comparer<int>.Create((p, q) => x.N); | list.Sort(by); | x.Bump();
+        var w = new StringWriter(); Console.SetOut(w); | Console.Write(1); | var s = w.ToString();
         var s = x.Stream(); | await foreach (var n in s) { } | x.Bump();
         var z = new Lazy<int>(() => x.N++); | var n = z.Value; | var m = x.N;
         var c = new ObservableCollection<int>(); c.CollectionChanged += (_, _) => list.Add(1); | c.Add(1); | var n = list.Count;

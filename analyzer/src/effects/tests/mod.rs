@@ -124,6 +124,16 @@ fn a_users_entry_wins_over_their_own_code() {
 }
 
 #[test]
+fn an_entry_for_the_users_type_is_about_its_fields() {
+    let source = "class Cache { public List<int> Keys = []; public void Fill() { } }
+        class A { void M(Cache c, HttpClient h) { /*a*/ c.Fill(); /*b*/ var n = $$; } }";
+    let config = "[[effect]]\nmethods = 'Cache.Fill'\nuses = ['this']";
+    let conflicts = |step| Marked::configured(&source.replace("$$", step), config).conflict().is_some();
+    assert!(conflicts("c.Keys.Count"));
+    assert!(!conflicts("h.Timeout"));
+}
+
+#[test]
 fn twins_must_write_the_same() {
     let alike = |twin: &str| {
         let marked = Marked::new(&format!(

@@ -43,5 +43,7 @@ fn state_that_another_thread_writes() {
         "new Timer(_ => { lock (this) Ring(); }, null, 1, 1);",
     );
     check_synchronises(source, "await Later();", "_ = Later();");
+    let publishes = source.replace("var seen = rang;", "rang = true;");
+    check_synchronises(&publishes, "await Task.Run(() => rang);", "_ = Task.Run(() => rang);");
     check_synchronises(source, "Ring();", "new System.Timers.Timer().Elapsed += (_, _) => Ring();");
 }

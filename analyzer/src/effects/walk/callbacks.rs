@@ -7,10 +7,11 @@ use crate::config::effect_rule::Callback;
 use crate::effects::access::{Mode, Slot};
 use crate::effects::binding::Binding;
 use crate::effects::graph::Key;
+use crate::effects::heap::Heap;
 use crate::effects::table::is_source;
 use crate::effects::types::{Class, Tag};
 use crate::effects::value::{Root, Site, Step, Value, Values};
-use crate::symbols::{Known, Method, MethodId, MethodKind, Modifiers, Type, TypeId, Visibility};
+use crate::symbols::{Known, Method, MethodId, MethodKind, Modifiers, Type, TypeId, TypeKind, Visibility};
 
 fn is_called(callback: Callback, method: &Method) -> bool {
     let name = method.name.rsplit('.').next().unwrap_or_default();
@@ -70,7 +71,11 @@ impl<'a> Walker<'a> {
         let key = call.method.type_params.iter().position(|param| param.name == "TKey").unwrap_or(0);
         let of_receiver = call.call.receiver.as_ref().and_then(|this| this.ty.arguments().first());
         match call.call.type_args.get(key).or(of_receiver) {
-            Some(compared) => self.call_back(Callback::Equality, compared, &values),
+            Some(compared) => {
+                self.call_back(Callback::Equality, compared, &values);
+                // A comparer of the user's may look at any part of them.
+                self.touch_operand(&Operand::new(values, compared), true, Mode::Read);
+            }
             None => call.call.operands().for_each(|it| self.call_back(Callback::Equality, it.ty, &values)),
         }
     }
@@ -186,9 +191,9 @@ impl<'a> Walker<'a> {
                 }
             }
         }
-        let function = self.facts.heap.function;
+
         self.out = self.out.filter_map(|access| Some(access).filter(|access| access.value.site().is_none()));
-        self.facts.heap = crate::effects::heap::Heap::new(function);
+        self.facts.heap = Heap::default();
     }
 
     fn own_callbacks(&mut self, callback: Callback, class: TypeId) {
@@ -206,7 +211,7 @@ impl<'a> Walker<'a> {
         let symbols = self.cx.symbols();
         let definition = symbols.type_def(class);
         let is_written = definition.modifiers.contains(Modifiers::RECORD)
-            || callback == Callback::Equality && definition.kind == crate::symbols::TypeKind::Struct;
+            || callback == Callback::Equality && definition.kind == TypeKind::Struct;
         if matches!(callback, Callback::ToString | Callback::Equality) && !is_written {
             return;
         }

@@ -10,7 +10,7 @@ use crate::config::effect_rule::{Callback, Outside, Returns};
 use crate::effects::access::{Ignorance, Mode, Slot, Witness};
 use crate::effects::binding::Binding;
 use crate::effects::context::{Context, Overrides};
-use crate::effects::graph::Key;
+use crate::effects::graph::{Key, NodeId};
 use crate::effects::types::{Class, Tag};
 use crate::effects::value::{Site, Step, Value, Values};
 use crate::ir::{Arg, Call, CallForm, Callee, ExprId, ExprKind};
@@ -333,8 +333,7 @@ impl<'a> Walker<'a> {
         let Some((node, summary)) = self.summary(key) else { return Outcome::default() };
         let call = Witness { via: Some(node), ..self.here };
         self.has_been_outside |= summary.accesses.touches_outside();
-        self.out.may_not_end |=
-            self.graph.is_some_and(|graph| graph.is_recursive(node)) && !summary.accesses.touches_outside();
+        self.out.may_not_end |= self.enters_recursion(node) && !summary.accesses.touches_outside();
         self.facts.heap.apply(self.cx, &summary, binding, call);
         let (cx, heap) = (self.cx, &self.facts.heap);
         heap.instantiate(cx, binding, call, &summary.accesses, &mut self.out);
@@ -346,6 +345,13 @@ impl<'a> Walker<'a> {
         }
         let all = |values| heap.substitute_all(cx, binding, values);
         Outcome { values: all(&summary.returns), outs: all(&summary.outs) }
+    }
+
+    /// Within a cycle the summaries are still growing, so it is judged from outside.
+    fn enters_recursion(&self, callee: NodeId) -> bool {
+        let Some(graph) = self.graph.filter(|graph| graph.is_recursive(callee)) else { return false };
+        let caller = self.facts.heap.function.and_then(|function| graph.node(Key::Function(function)));
+        self.is_recording || caller.is_none_or(|caller| !graph.is_recursive(caller))
     }
 
     pub(super) fn constant(&self, operand: &Operand<'a>) -> Option<&'a Constant> {

@@ -11,7 +11,7 @@ use crate::effects::table::is_source;
 use crate::effects::types::{Class, Tag};
 use crate::effects::value::{Root, Site, Step, Value, Values};
 use crate::ir::{Arg, BodyKind, ExprId, ExprKind, FunctionId};
-use crate::symbols::{Known, MethodId, MethodKind, Modifiers, Type, TypeId};
+use crate::symbols::{FieldId, Known, MethodId, MethodKind, Modifiers, Type, TypeId};
 
 impl<'a> Walker<'a> {
     /// What runs before the first statement.
@@ -193,11 +193,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn automatic_accessor(
-        &mut self,
-        field: Option<crate::symbols::FieldId>,
-        call: &Invocation<'a>,
-    ) -> Outcome {
+    fn automatic_accessor(&mut self, field: Option<FieldId>, call: &Invocation<'a>) -> Outcome {
         let holder = call.receiver.as_ref().map(|receiver| &receiver.values);
         match (field, call.args.last()) {
             (Some(field), Some(value)) => self.write_field(holder, field, &value.values),

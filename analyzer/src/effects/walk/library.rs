@@ -22,6 +22,10 @@ impl<'a, 'c> Described<'a, 'c> {
         self.method.kind == MethodKind::Constructor
     }
 
+    fn keeps_callbacks(&self) -> bool {
+        self.is_constructor() || self.method.name.starts_with("set_") && self.method.params.len() == 1
+    }
+
     /// The receiver, also of an extension method.
     pub fn this(&self) -> Option<&'c Operand<'a>> {
         let is_extension = self.method.modifiers.contains(Modifiers::EXTENSION);
@@ -69,13 +73,16 @@ impl<'a> Walker<'a> {
         let call = Described { method: self.cx.symbols().method(id), rule, call };
         let outer = self.here.method.replace(id);
         let returns = self.returns(&call);
-        let outcome = if returns == Returns::Lazy || self.cx.class(call.call.result) == Class::Lazy {
-            let (outcome, work) = self.capture(|walker| walker.perform(&call, returns));
-            self.keep_work(&outcome.values, &work, call.call.result);
-            outcome
-        } else {
-            self.perform(&call, returns)
-        };
+        let keeps_delegate =
+            returns == Returns::View && call.method.params.iter().any(|param| self.is_runnable(&param.ty));
+        let outcome =
+            if returns == Returns::Lazy || keeps_delegate || self.cx.class(call.call.result) == Class::Lazy {
+                let (outcome, work) = self.capture(|walker| walker.perform(&call, returns));
+                self.keep_work(&outcome.values, &work, call.call.result);
+                outcome
+            } else {
+                self.perform(&call, returns)
+            };
         self.here.method = outer;
         outcome
     }
@@ -93,7 +100,11 @@ impl<'a> Walker<'a> {
             call.call.operands().for_each(|operand| self.lose_operand(operand));
         }
         self.may_throw(self.throws(call));
-        let given = if call.is_constructor() { self.hold_callbacks(call) } else { self.run_delegates(call) };
+        let given = if call.keeps_callbacks() {
+            self.hold_callbacks(call)
+        } else {
+            self.run_delegates(call, returns == Returns::View)
+        };
         let given = given.with(&self.wait_for_operands(call));
         self.read_operands(call);
         self.write_operands(call, &given);
@@ -128,20 +139,22 @@ impl<'a> Walker<'a> {
         let Some(this) = call.this().filter(|_| !kept.is_empty()) else { return Values::default() };
         let (given, work) = self.capture(|walker| {
             kept.iter().for_each(|arg| walker.read_if_stateful(call, arg));
-            walker.run_delegates(call)
+            walker.run_delegates(call, true)
         });
-        self.keep_work(&this.values, &work, this.ty);
+        self.out.absorb(&work);
+        self.defer(&this.values, &work);
+        self.note_deferring(this.ty);
         given
     }
 
-    /// Returns what they give.
-    fn run_delegates(&mut self, call: &Described<'a, '_>) -> Values {
+    /// Returns what they give. One that is kept may get anything later.
+    fn run_delegates(&mut self, call: &Described<'a, '_>, are_kept: bool) -> Values {
         let is_run = |arg: &&Operand<'a>| call.declared(arg).is_some_and(|ty| self.is_runnable(ty));
         let delegates: Vec<_> = call.call.args.iter().filter(is_run).collect();
         if delegates.is_empty() {
             return Values::default();
         }
-        let mut inputs = Values::default();
+        let mut inputs = if are_kept { Values::unknown() } else { Values::default() };
         for operand in call.call.operands().filter(|operand| !self.is_runnable(operand.ty)) {
             inputs.add_all(&self.contribution(call, operand));
             if call.rule.waits {
@@ -193,9 +206,10 @@ impl<'a> Walker<'a> {
     }
 
     fn read_operands(&mut self, call: &Described<'a, '_>) {
-        let is_inspected = self.is_own_type(call) && call.rule.outside != Some(Outside::Log);
+        let is_inspected =
+            is_source(self.cx.symbols(), call.method.owner) && call.rule.outside != Some(Outside::Log);
         if let Some(this) = call.this().filter(|_| is_inspected && call.rule.reads.is_none()) {
-            self.touch_operand(this, true, Mode::Read);
+            self.touch_named(this, false, Mode::Read);
         }
         let Some(named) = &call.rule.reads else {
             let is_made = |operand: &&Operand<'a>| call.is_constructor() && call.is_this(operand);
@@ -206,7 +220,7 @@ impl<'a> Walker<'a> {
                 .for_each(|it| self.read_if_stateful(call, it));
         };
         for (operand, is_deep) in call.selected(named) {
-            self.touch_operand(operand, is_deep, Mode::Read);
+            self.touch_named(operand, is_deep, Mode::Read);
         }
     }
 
@@ -233,7 +247,7 @@ impl<'a> Walker<'a> {
 
     fn write_operands(&mut self, call: &Described<'a, '_>, given: &Values) {
         for (operand, is_deep) in call.selected(&call.rule.uses) {
-            self.touch_operand(operand, is_deep, Mode::Use);
+            self.touch_named(operand, is_deep, Mode::Use);
         }
         let mut written = call.selected(&call.rule.writes);
         // A method that only reads a buffer would take a read-only span.
@@ -243,8 +257,7 @@ impl<'a> Walker<'a> {
         };
         written.extend(call.call.args.iter().filter(is_buffer).map(|arg| (arg, false)));
         for &(operand, is_deep) in &written {
-            let is_own_type = self.is_own_type(call);
-            self.touch_operand(operand, is_deep || is_own_type, Mode::Write);
+            self.touch_named(operand, is_deep, Mode::Write);
         }
         written.extend(call.this().filter(|_| call.is_constructor()).map(|this| (this, false)));
         if call.rule.calls.contains(&Callback::ToString) {
@@ -266,8 +279,31 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn is_own_type(&self, call: &Described<'a, '_>) -> bool {
-        is_source(self.cx.symbols(), call.method.owner)
+    /// The state of an object of the user's is its fields, and the collections in them.
+    fn touch_named(&mut self, operand: &Operand<'a>, is_deep: bool, mode: Mode) {
+        self.touch_operand(operand, is_deep, mode);
+        let symbols = self.cx.symbols();
+        let Some(class) = operand.ty.definition().filter(|&class| !is_deep && is_source(symbols, class))
+        else {
+            return;
+        };
+        let bases = symbols.ancestors(class).iter().filter_map(Type::definition);
+        let family =
+            [class].into_iter().chain(bases).chain(symbols.source_descendants(class).iter().copied());
+        for &id in
+            family.filter(|&class| is_source(symbols, class)).flat_map(|class| &symbols.shape(class).fields)
+        {
+            let field = symbols.field(id);
+            if field.modifiers.intersects(Modifiers::STATIC | Modifiers::CONST) {
+                continue;
+            }
+            if !self.cx.is_frozen(id) {
+                self.touch(&operand.values, Slot::Field(id), mode);
+            }
+            if self.cx.class(&field.ty).has_library_state() && self.cx.element(&field.ty).is_some() {
+                self.touch(&self.load(&operand.values, Step::of(id)), Slot::State(Tag::of(&field.ty)), mode);
+            }
+        }
     }
 
     pub(super) fn touch_operand(&mut self, operand: &Operand<'a>, is_deep: bool, mode: Mode) {

@@ -42,6 +42,11 @@ impl<'a> Walker<'a> {
                 Place::Tuple(items.iter().map(|&item| self.place_of(item)).collect())
             }
             ExprKind::Component { value, .. } => Place::Part(Box::new(self.place_of(*value))),
+            ExprKind::Field { receiver: Some(whole), .. }
+                if !self.cx.class(self.type_of(*whole)).holds_objects() =>
+            {
+                Place::Part(Box::new(self.place_of(*whole)))
+            }
             ExprKind::Discard => Place::Discard,
             ExprKind::UnknownMember { .. } => {
                 self.eval(id);

@@ -7,8 +7,8 @@ use crate::effects::access::{Ignorance, Mode, Slot, Wait};
 use crate::effects::context::Context;
 use crate::effects::types::{Class, Tag};
 use crate::effects::value::Values;
-use crate::ir::{Body, Catch, Declarator, Disposal, ExprKind, ForEach, Node, StmtId, StmtKind};
-use crate::symbols::Type;
+use crate::ir::{Body, Catch, Declarator, Disposal, ExprKind, ForEach, Node, Scope, StmtId, StmtKind};
+use crate::symbols::{Type, TypeKind};
 
 /// Whether the user's code runs when an exception passes this statement. For a using declaration,
 /// that holds for the rest of its block.
@@ -17,7 +17,7 @@ pub(in crate::effects) fn is_handler(cx: Context, body: &Body, stmt: StmtId) -> 
         disposal.method.is_none_or(|method| {
             let is_described = cx.rule(method).is_some();
             let owner = cx.symbols().method(method).owner;
-            let is_interface = cx.symbols().type_def(owner).kind == crate::symbols::TypeKind::Interface;
+            let is_interface = cx.symbols().type_def(owner).kind == TypeKind::Interface;
             cx.is_source_method(method) && !is_described
                 || is_interface && cx.overrides(method, None).is_some()
         })
@@ -127,6 +127,10 @@ impl<'a> Walker<'a> {
                 self.may_throw(Throws::Really);
             }
             StmtKind::Goto => self.out.may_not_end = true,
+            StmtKind::Scoped { scope: Scope::Checked, .. } => {
+                self.may_throw(Throws::Really);
+                self.parts(id);
+            }
             StmtKind::Opaque(_) => self.note(Slot::Anything(Ignorance::Unresolved)),
             _ => self.parts(id),
         }
