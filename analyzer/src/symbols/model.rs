@@ -21,6 +21,7 @@ pub(crate) struct PropertyId(pub u32);
 
 /// Nullable annotations of reference types are dropped. `int?` is `System.Nullable<int>`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[allow(clippy::enum_variant_names, reason = "C# calls it a type parameter")]
 pub(crate) enum Type {
     #[default]
     Unknown,
