@@ -137,3 +137,20 @@ fn what_cannot_be_read_is_refused_and_the_old_report_stays() {
     }
     assert_eq!(sandbox.read("out.html"), "kept");
 }
+
+/// A real sweep that was interrupted. Never rewrite it: a new schema gets a folder of its own.
+#[test]
+fn results_of_schema_1_keep_opening() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/schema-1");
+    let sandbox = Sandbox::new(&[]);
+    let csv = sandbox.asyncify(&["report", folder, "--format", "csv"]).succeeds().stdout;
+    // Only the history has the missing target, and only the runs have screened variants.
+    for row in [
+        "\"loan-risk\",missing",
+        "\"legacy-invoices\",unclear,false,screened",
+        "\"route-planner\",unclear,false,best",
+    ] {
+        assert!(csv.contains(row), "{row} is not in\n{csv}");
+    }
+    assert!(sandbox.asyncify(&["report", folder]).succeeds().stdout.contains("Compare two variants"));
+}
