@@ -5,6 +5,7 @@ mod commands;
 mod diagnostic;
 mod exit;
 mod output;
+mod sarif;
 
 use std::process::ExitCode;
 

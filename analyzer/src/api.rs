@@ -60,6 +60,29 @@ pub struct Explanation {
     pub remedy: Option<String>,
 }
 
+#[derive(Clone, Debug)]
+pub struct Races {
+    pub evident: Vec<Race>,
+    /// Conflicts that rest on a possible alias, or on a call that nothing describes.
+    pub unclear: Vec<Race>,
+    pub repairs: Vec<FileChange>,
+    /// How many awaits the repairs move.
+    pub repaired: usize,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Race {
+    /// The call that starts the task.
+    #[serde(flatten)]
+    pub at: Position,
+    pub call: String,
+    /// The statement that runs before the task is awaited.
+    pub beside: Position,
+    pub cause: String,
+    /// The task's, and the statement's.
+    pub accesses: [Access; 2],
+}
+
 #[derive(Clone, Debug, Serialize)]
 pub struct Access {
     pub what: String,

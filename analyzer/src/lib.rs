@@ -9,6 +9,7 @@
 mod analysis;
 mod api;
 mod calls;
+mod check;
 mod config;
 mod effects;
 mod error;

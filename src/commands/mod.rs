@@ -3,6 +3,7 @@
 mod analyze;
 mod apply;
 mod calls;
+mod check;
 mod choice;
 mod completions;
 mod diff;
@@ -23,6 +24,7 @@ pub enum Command {
     List(list::Args),
     Diff(diff::Args),
     Apply(apply::Args),
+    Check(check::Args),
     Explain(explain::Args),
     Tune(tune::Args),
     Calls(calls::Args),
@@ -39,6 +41,7 @@ impl Command {
             Command::List(args) => list::run(args),
             Command::Diff(args) => diff::run(args),
             Command::Apply(args) => apply::run(args),
+            Command::Check(args) => check::run(args),
             Command::Explain(args) => explain::run(args),
             Command::Tune(args) => tune::run(args),
             Command::Calls(args) => calls::run(args),

@@ -5,6 +5,7 @@ mod explain;
 mod id;
 mod instrument;
 mod narrow;
+mod races;
 mod summary;
 
 use std::hash::{Hash, Hasher};

@@ -6,6 +6,7 @@
 mod access;
 mod ambient;
 mod binding;
+mod certain;
 mod conflict;
 mod context;
 mod explain;

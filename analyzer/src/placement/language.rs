@@ -17,7 +17,7 @@ pub(crate) struct Method {
     pub steps: Vec<Step>,
     pub sites: Vec<Site>,
     /// Steps outside the blocks that run after an await wherever it is: what statements do with
-    /// their results, and all of a method that has tasks which are no sites.
+    /// their results, disposal at the end of a block, and all of a method with a `goto`.
     pub late_steps: Vec<StepId>,
 }
 

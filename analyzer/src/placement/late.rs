@@ -71,6 +71,20 @@ impl<'a, O: Oracle> LateAccesses<'a, O> {
         late
     }
 
+    /// Each method's late accesses in the one placement that makes these passes.
+    pub fn under(self, is_made: impl Fn(u32) -> bool) -> FxHashMap<MethodId, O::Accesses> {
+        let is_late =
+            |when: &When| !matches!(when, When::Unless(passes) if passes.iter().all(|&pass| is_made(pass)));
+        let union = |late: Late<O::Accesses>| {
+            let mut all = O::Accesses::default();
+            late.iter()
+                .filter(|(when, _)| is_late(when))
+                .for_each(|(_, accesses)| _ = O::absorb(&mut all, accesses));
+            all
+        };
+        self.methods.into_iter().map(|(method, late)| (method, union(late))).collect()
+    }
+
     fn update(&mut self, component: &[MethodId], owns: &FxHashMap<MethodId, Own<O::Accesses>>) -> bool {
         let mut changed = false;
         for &method in component {

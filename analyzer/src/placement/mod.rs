@@ -20,6 +20,7 @@ pub(crate) use lattice::{Choices, Lattice};
 pub(crate) use points::Point;
 use rayon::prelude::*;
 pub(crate) use reach::Reach;
+use rustc_hash::FxHashMap;
 
 /// The sound placements of a whole program.
 pub(crate) struct Placements<Obstacle, Accesses> {
@@ -61,6 +62,18 @@ impl<Obstacle: Send, Accesses: Send> Placements<Obstacle, Accesses> {
         stops.extend(obstacles.into_iter().flatten());
         stops.sort_by_key(|stop| (stop.site, stop.step));
         Placements { reaches, offsets, lattice, stops }
+    }
+
+    /// What each method may do after its first await, with every await where the source has it.
+    pub fn late_as_written<O: Oracle>(
+        &self,
+        methods: &[&Method],
+        oracle: &O,
+    ) -> FxHashMap<MethodId, O::Accesses> {
+        let program = Passes { methods, reaches: &self.reaches, offsets: &self.offsets };
+        let written: Vec<bool> =
+            self.reaches.iter().flat_map(|reach| &reach.passes).map(|pass| pass.is_written).collect();
+        late::LateAccesses::of(&program, oracle, 0..methods.len()).under(|pass| written[pass as usize])
     }
 
     /// The global number of a method's pass.

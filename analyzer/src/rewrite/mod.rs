@@ -4,12 +4,14 @@ mod convert;
 mod edits;
 mod moves;
 pub(crate) mod probes;
+mod style;
 
 use std::collections::BTreeMap;
 
 pub(crate) use edits::Edits;
 use probes::Switches;
 use rayon::prelude::*;
+pub(crate) use style::Style;
 
 use crate::ir::FunctionId;
 use crate::placement::{Choices, MethodId};

@@ -88,6 +88,25 @@ pub(crate) fn awaited_calls(cx: Context, flow: &Flow) -> BTreeSet<ExprId> {
         .collect()
 }
 
+/// The calls that give a task, or something that holds tasks, and are not awaited at once.
+pub(crate) fn unawaited_calls(cx: Context, function: FunctionId) -> Vec<ExprId> {
+    let body = cx.body(function);
+    let mut calls = Vec::new();
+    body.walk(Node::Stmt(cx.program.function(function).block), &mut |node| match node {
+        Node::Expr(id)
+            if call_of(body, id).is_some() && holds_task(&cx.program.symbols, &body.exprs[id].ty) =>
+        {
+            calls.push(id)
+        }
+        _ => {}
+    });
+    if !calls.is_empty() {
+        let followed = Awaits::of(cx, function).followed;
+        calls.retain(|call| !followed.contains(call));
+    }
+    calls
+}
+
 pub(super) fn call_of(body: &Body, id: ExprId) -> Option<&Call> {
     match &body.exprs[id].kind {
         ExprKind::Call(call) => Some(call),
@@ -116,7 +135,7 @@ pub(super) fn is_value_task(ty: &Type) -> bool {
 }
 
 /// A delegate that returns a task has not started one.
-pub(super) fn holds_task(symbols: &Symbols, ty: &Type) -> bool {
+pub(crate) fn holds_task(symbols: &Symbols, ty: &Type) -> bool {
     ty.contains(&|part| part.task_result().is_some())
         && !ty.is(Known::ExpressionOf)
         && ty.definition().is_none_or(|id| symbols.type_def(id).kind != TypeKind::Delegate)

@@ -25,20 +25,23 @@ pub(super) fn flow(cx: Context, function: FunctionId) -> Flow {
         sites: Vec::new(),
         blocks: Vec::new(),
         splits: Vec::new(),
+        starts_loose_task: false,
         is_editable: !has_goto && cx.file(function).editable && !cx.config.is_excluded(cx.program, function),
     };
     let (awaits, stored) = (Awaits::of(cx, function), stored::Finder::new(cx, function));
     let mut builder = Builder { cx, function, body, awaits, stored, written: FxHashMap::default(), flow };
     builder.block(Some(root), Surroundings::default());
 
-    let everything = Code::new(root, Node::Stmt(root), Vec::new());
-    if has_goto || everything.any_node(body, |node| builder.awaits.is_loose(cx, body, node)) {
-        let step = builder.step(everything, Surroundings::default());
+    if has_goto {
+        let step = builder.step(Code::new(root, Node::Stmt(root), Vec::new()), Surroundings::default());
         builder.flow.method.late_steps.push(step);
     }
     let Builder { mut flow, awaits, .. } = builder;
-    for code in &mut flow.codes {
+    for (code, step) in flow.codes.iter_mut().zip(&mut flow.method.steps) {
         code.has_loose_task = code.any_node(body, |node| awaits.is_loose(cx, body, node));
+        // What such a task does comes late, and we do not know which await is the first.
+        flow.starts_loose_task |= code.has_loose_task && !step.awaits && step.starts.is_none();
+        step.awaits |= code.has_loose_task;
     }
     flow
 }
@@ -110,7 +113,10 @@ impl Builder<'_> {
                     self.awaits.followed.insert(id);
                 }
             });
-            values.extend(self.stored.await_in(awaiting).map(|(value, _)| Node::Expr(value)));
+            values.extend(
+                stored::awaited_local(&self.cx.program.symbols, self.body, awaiting)
+                    .map(|(value, _)| Node::Expr(value)),
+            );
         }
         let first = stored.awaits[0];
         let form = Form::Stored { awaits: stored.awaits };

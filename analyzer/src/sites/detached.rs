@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::awaits::{Awaits, call_of, holds_task};
+use super::awaits::unawaited_calls;
 use super::code::twin_of;
-use super::{Context, Form, Sites};
+use super::{Context, Sites};
 use crate::ir::{ExprKind, FunctionId, Node};
 use crate::symbols::{MethodKind, Modifiers, Type};
 
@@ -43,23 +43,20 @@ fn is_started_from_outside(cx: Context, function: FunctionId) -> bool {
 /// The functions whose tasks this one starts without following them, or whose names it hands on.
 fn started_by(cx: Context, sites: &Sites, function: FunctionId) -> Vec<FunctionId> {
     let body = cx.body(function);
-    let (mut started, mut calls) = (Vec::new(), Vec::new());
+    let mut started = Vec::new();
     body.walk(Node::Stmt(cx.program.function(function).block), &mut |node| {
-        let Node::Expr(id) = node else { return };
-        if let ExprKind::MethodGroup { method: Some(method), .. } = body.exprs[id].kind {
+        if let Node::Expr(id) = node
+            && let ExprKind::MethodGroup { method: Some(method), .. } = body.exprs[id].kind
+        {
             let overrides = cx.program.symbols.source_overrides(method);
             started.extend([method].iter().chain(overrides).filter_map(|&it| cx.program.function_of(it)));
-        } else if call_of(body, id).is_some() && holds_task(&cx.program.symbols, &body.exprs[id].ty) {
-            calls.push(id);
         }
     });
-    if !calls.is_empty() {
-        let mut followed = Awaits::of(cx, function).followed;
-        let own = sites.id(function).into_iter().flat_map(|id| &sites.flows[id].sites);
-        followed.extend(own.filter(|site| !matches!(site.form, Form::Awaited { .. })).map(|site| site.call));
-        for call in calls.into_iter().filter(|call| !followed.contains(call)) {
-            started.extend(cx.effects.targets(cx.program, function, call, None).0);
-        }
+    let own = sites.id(function).map_or(&[][..], |id| &sites.flows[id].sites);
+    for call in
+        unawaited_calls(cx, function).into_iter().filter(|&call| own.iter().all(|site| site.call != call))
+    {
+        started.extend(cx.effects.targets(cx.program, function, call, None).0);
     }
     started
 }

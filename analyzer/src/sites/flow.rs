@@ -22,6 +22,8 @@ pub(crate) struct Flow {
     pub splits: Vec<Split>,
     /// False in generated and excluded code, and where a `goto` may go anywhere.
     pub is_editable: bool,
+    /// It has a task that is no site and is not awaited at once.
+    pub starts_loose_task: bool,
 }
 
 pub(crate) struct BlockSource {

@@ -15,7 +15,7 @@ mod statements;
 mod stored;
 mod uses;
 
-pub(crate) use awaits::{AwaitedCall, awaited_calls};
+pub(crate) use awaits::{AwaitedCall, awaited_calls, holds_task, unawaited_calls};
 pub(crate) use code::Code;
 pub(crate) use failures::Protection;
 pub(crate) use flow::*;
@@ -24,6 +24,7 @@ pub(crate) use obstacle::Obstacle;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 pub(crate) use sinking::{Sinking, has_room_for_try};
+pub(crate) use stored::awaited_local;
 
 use crate::config::Config;
 use crate::effects::Effects;

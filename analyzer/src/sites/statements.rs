@@ -1,7 +1,7 @@
 //! Plain facts about statements.
 
 use crate::ir::{Aggregate, Body, ExprId, ExprKind, Node, StmtId, StmtKind};
-use crate::symbols::{Known, RefKind};
+use crate::symbols::{Known, RefKind, Type};
 
 /// The statements of a block, or the one that stands in the place of a block.
 pub(super) fn statements_of<'a>(body: &'a Body, stmt: &'a Option<StmtId>) -> &'a [StmtId] {
@@ -59,7 +59,7 @@ fn is_working_expression(body: &Body, id: ExprId) -> bool {
         | ExprKind::Assign { target: left, op: Some(_), value: Some(right), .. }
             if body.exprs[id].ty.is(Known::String) =>
         {
-            [left, right].into_iter().any(|&operand| !is_primitive(body, operand))
+            [left, right].into_iter().any(|&operand| !is_primitive(&body.exprs[operand].ty))
         }
         ExprKind::Assign { methods, .. } => !methods.is_empty(),
         ExprKind::Aggregate { kind, .. } => *kind != Aggregate::Tuple,
@@ -80,6 +80,6 @@ fn is_working_expression(body: &Body, id: ExprId) -> bool {
     }
 }
 
-fn is_primitive(body: &Body, id: ExprId) -> bool {
-    body.exprs[id].ty.known().is_some_and(|known| known != Known::Object && known.keyword().is_some())
+fn is_primitive(ty: &Type) -> bool {
+    ty.known().is_some_and(|known| known != Known::Object && known.keyword().is_some())
 }

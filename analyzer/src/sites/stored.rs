@@ -6,6 +6,7 @@ use super::Context;
 use super::awaits::{Awaits, call_of, configured, is_value_task, keeps_context};
 use super::statements::{jumps_out, statements_of};
 use crate::ir::{Body, ExprId, ExprKind, FunctionId, LocalId, Node, StmtId, StmtKind};
+use crate::symbols::Symbols;
 
 pub(super) struct Stored {
     pub call: ExprId,
@@ -71,31 +72,13 @@ impl<'a> Finder<'a> {
         (is_plain && has_form).then_some(Stored { call, awaits })
     }
 
-    /// The await in `await task;` or `var result = await task;`.
-    pub fn await_in(&self, stmt: StmtId) -> Option<(ExprId, LocalId)> {
-        let value = match &self.body.stmts[stmt].kind {
-            StmtKind::Expr(value) => *value,
-            StmtKind::Declare { declarators, using: None, .. } if declarators.len() == 1 => {
-                declarators[0].value?
-            }
-            _ => return None,
-        };
-        let ExprKind::Await(operand) = self.body.exprs[value].kind else { return None };
-        let task = match configured(&self.cx.program.symbols, self.body, operand) {
-            Some((task, configure)) => keeps_context(self.body, configure).map(|_| task)?,
-            None => operand,
-        };
-        match self.body.exprs[task].kind {
-            ExprKind::Local(local) => Some((value, local)),
-            _ => None,
-        }
-    }
-
     /// `None` if some path leaves without an await, or only some paths have had one.
     fn scan(&self, statements: &[StmtId], task: LocalId, awaits: &mut Vec<StmtId>) -> Option<End> {
         for (at, &stmt) in statements.iter().enumerate() {
             let end = match self.body.stmts[stmt].kind {
-                _ if self.await_in(stmt).is_some_and(|(_, local)| local == task) => {
+                _ if awaited_local(&self.cx.program.symbols, self.body, stmt)
+                    .is_some_and(|(_, local)| local == task) =>
+                {
                     awaits.push(stmt);
                     End::Awaited
                 }
@@ -127,6 +110,26 @@ impl<'a> Finder<'a> {
         let mut found = false;
         self.body.walk(Node::Stmt(stmt), &mut |node| found |= known.suspends(self.cx, self.function, node));
         found
+    }
+}
+
+/// The await in `await task;` or `var result = await task;`.
+pub(crate) fn awaited_local(symbols: &Symbols, body: &Body, stmt: StmtId) -> Option<(ExprId, LocalId)> {
+    let value = match &body.stmts[stmt].kind {
+        StmtKind::Expr(value) => *value,
+        StmtKind::Declare { declarators, using: None, .. } if declarators.len() == 1 => {
+            declarators[0].value?
+        }
+        _ => return None,
+    };
+    let ExprKind::Await(operand) = body.exprs[value].kind else { return None };
+    let task = match configured(symbols, body, operand) {
+        Some((task, configure)) => keeps_context(body, configure).map(|_| task)?,
+        None => operand,
+    };
+    match body.exprs[task].kind {
+        ExprKind::Local(local) => Some((value, local)),
+        _ => None,
     }
 }
 

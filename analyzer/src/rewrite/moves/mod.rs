@@ -6,15 +6,13 @@ mod names;
 mod pieces;
 mod schedule;
 mod statements;
-mod style;
 
 pub(super) use names::Names;
 use rustc_hash::FxHashMap;
 use schedule::Schedule;
-use style::Style;
 
 use super::probes::Switches;
-use super::{Edits, convert};
+use super::{Edits, Style, convert};
 use crate::ir::{Body, ExprId, FunctionId};
 use crate::placement::{Choices, MethodId, SiteId, SiteRef};
 use crate::plan::CallRef;

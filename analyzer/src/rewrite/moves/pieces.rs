@@ -1,7 +1,7 @@
 //! Lays out the statements of one block, with the `try` statements round them.
 
-use super::style::Style;
 use crate::placement::SiteId;
+use crate::rewrite::Style;
 use crate::words::has_word;
 
 /// One statement.

@@ -1,7 +1,7 @@
 //! The habits of one file: line ends, indentation and braces.
 
 #[derive(Clone)]
-pub(super) struct Style {
+pub(crate) struct Style {
     pub eol: &'static str,
     /// One level of indentation.
     pub unit: String,

@@ -1,0 +1,341 @@
+//! Follows one function in the order of evaluation, with the tasks that it has running.
+
+use std::rc::Rc;
+
+use super::{Checker, Finding, Remainder};
+use crate::effects::{Accesses, ConflictKind};
+use crate::ir::{Body, Callee, ExprId, ExprKind, FunctionId, LocalId, Node, StmtId, StmtKind};
+use crate::sites::{Context, holds_task, unawaited_calls};
+use crate::span::Span;
+
+pub(super) fn findings(checker: &Checker, function: FunctionId) -> Vec<Finding> {
+    let cx = checker.space.cx;
+    let starts = unawaited_calls(cx, function);
+    if starts.is_empty() {
+        return Vec::new();
+    }
+    let stmt = cx.program.function(function).block;
+    let mut walk = Walk {
+        checker,
+        cx,
+        function,
+        body: cx.body(function),
+        starts,
+        stmt,
+        defers: false,
+        found: Vec::new(),
+    };
+    walk.statement(stmt, &mut Vec::new());
+    walk.found
+}
+
+#[derive(Clone)]
+struct Task {
+    call: ExprId,
+    start: StmtId,
+    /// The locals through which it can be awaited: its own, and lists and joins that it went into.
+    holders: Vec<LocalId>,
+    remainder: Rc<Remainder>,
+    /// The loop in an earlier turn of which it started.
+    repeated: Option<Span>,
+}
+
+type Running = Vec<Task>;
+
+struct Walk<'a> {
+    checker: &'a Checker<'a>,
+    cx: Context<'a>,
+    function: FunctionId,
+    body: &'a Body,
+    starts: Vec<ExprId>,
+    stmt: StmtId,
+    /// Naming a task does not end it here: an await follows, or it goes into another holder.
+    defers: bool,
+    found: Vec<Finding>,
+}
+
+impl Walk<'_> {
+    fn statement(&mut self, id: StmtId, running: &mut Running) {
+        let stmt = &self.body.stmts[id];
+        self.stmt = id;
+        match &stmt.kind {
+            StmtKind::Expr(_) | StmtKind::Declare { .. } => self.simple(id, running),
+            &StmtKind::If { condition, then, otherwise } => {
+                self.expr(condition, running);
+                self.either([Some(then), otherwise].map(|arm| arm.map(Node::Stmt)), running);
+            }
+            StmtKind::Switch { value, sections } => {
+                self.expr(*value, running);
+                self.either(sections.iter().map(|section| Some(Node::Stmt(section.body))), running);
+            }
+            StmtKind::Loop { .. } | StmtKind::ForEach(_) => {
+                let before: Vec<ExprId> = running.iter().map(|task| task.call).collect();
+                self.parts(id, running);
+                running.retain(|task| {
+                    task.holders.iter().any(|&local| !stmt.span.contains(self.body.locals[local].span))
+                });
+                running
+                    .iter_mut()
+                    .filter(|task| !before.contains(&task.call))
+                    .for_each(|task| task.repeated = Some(stmt.span));
+                if running.iter().any(|task| task.repeated == Some(stmt.span)) {
+                    self.parts(id, running);
+                }
+            }
+            // We cannot tell how far the block got.
+            StmtKind::Try { block, catches, finally } => {
+                self.statement(*block, running);
+                catches.iter().for_each(|catch| self.statement(catch.block, &mut Vec::new()));
+                finally.iter().for_each(|&block| self.statement(block, running));
+            }
+            StmtKind::Return(_)
+            | StmtKind::Throw(_)
+            | StmtKind::Break
+            | StmtKind::Continue
+            | StmtKind::Goto => {
+                self.parts(id, running);
+                running.clear();
+            }
+            StmtKind::Lock { .. } | StmtKind::Opaque(_) => running.clear(),
+            _ => self.parts(id, running),
+        }
+    }
+
+    fn parts(&mut self, id: StmtId, running: &mut Running) {
+        let is_using = matches!(self.body.stmts[id].kind, StmtKind::Using { .. });
+        self.body.each_part(id, |part| {
+            self.stmt = id;
+            self.node(part, running);
+            running.retain(|task| !task.holders.is_empty());
+            // A `foreach` takes its elements before its body runs, and a `using` disposes after.
+            if !is_using && matches!(part, Node::Expr(_)) {
+                self.access(Node::Stmt(id), running);
+            }
+        });
+        if is_using {
+            self.stmt = id;
+            self.access(Node::Stmt(id), running);
+        }
+    }
+
+    fn node(&mut self, node: Node, running: &mut Running) {
+        match node {
+            Node::Stmt(id) => self.statement(id, running),
+            Node::Expr(id) => self.expr(id, running),
+        }
+    }
+
+    /// Afterwards, a task is running if it is after any of the arms.
+    fn either(&mut self, arms: impl IntoIterator<Item = Option<Node>>, running: &mut Running) {
+        let before = std::mem::take(running);
+        for arm in arms {
+            let mut after = before.clone();
+            arm.into_iter().for_each(|arm| self.node(arm, &mut after));
+            after.retain(|task| running.iter().all(|known| known.call != task.call));
+            running.extend(after);
+        }
+    }
+
+    fn simple(&mut self, id: StmtId, running: &mut Running) {
+        let holders = self.holders(id);
+        self.defers = !holders.is_empty();
+        self.body.each_part(id, |part| self.node(part, running));
+        self.defers = false;
+        if !matches!(self.body.stmts[id].kind, StmtKind::Declare { using: Some(_), .. }) {
+            self.access(Node::Stmt(id), running);
+        }
+        let named = self.locals_in(Node::Stmt(id));
+        for task in running.iter_mut() {
+            if task.holders.is_empty()
+                || task.holders.iter().any(|local| named.contains(local) && !holders.contains(local))
+            {
+                task.holders.extend(&holders);
+            }
+        }
+        running.retain(|task| !task.holders.is_empty());
+    }
+
+    fn expr(&mut self, id: ExprId, running: &mut Running) {
+        match &self.body.exprs[id].kind {
+            ExprKind::Local(local) if !self.defers => running.retain(|task| !task.holders.contains(local)),
+            &ExprKind::Conditional { condition, then, otherwise } => {
+                self.expr(condition, running);
+                return self.either([then, otherwise].map(|arm| Some(Node::Expr(arm))), running);
+            }
+            ExprKind::Switch { value, arms } => {
+                self.expr(*value, running);
+                return self.either(arms.iter().map(|arm| Some(Node::Expr(arm.value))), running);
+            }
+            _ if self.waits(id) => return self.wait(id, running),
+            _ => self.body.each_operand(id, |operand| self.expr(operand, running)),
+        }
+        self.access(Node::Expr(id), running);
+        if self.starts.contains(&id) {
+            self.start(id, running);
+        }
+    }
+
+    fn waits(&self, id: ExprId) -> bool {
+        let symbols = &self.cx.program.symbols;
+        let is_blocking =
+            |name: &str| matches!(name, "Result" | "Wait" | "WaitAll" | "WaitAny" | "GetAwaiter");
+        match &self.body.exprs[id].kind {
+            ExprKind::Await(_) => true,
+            ExprKind::Property { property, .. } => is_blocking(&symbols.property(*property).name),
+            ExprKind::Call(call) => {
+                matches!(call.callee, Callee::Method(method) if is_blocking(&symbols.method(method).name))
+            }
+            _ => false,
+        }
+    }
+
+    fn wait(&mut self, id: ExprId, running: &mut Running) {
+        let deferred = std::mem::replace(&mut self.defers, true);
+        self.body.each_operand(id, |operand| self.expr(operand, running));
+        self.defers = deferred;
+        let (span, named) = (self.body.exprs[id].span, self.locals_in(Node::Expr(id)));
+        running.retain(|task| {
+            !span.contains(self.body.exprs[task.call].span)
+                && !task.holders.iter().any(|local| named.contains(local))
+        });
+    }
+
+    fn start(&mut self, call: ExprId, running: &mut Running) {
+        if self.body.exprs[call].ty.task_result().is_none() {
+            return self.each_of(call);
+        }
+        let remainder = self.checker.remainder(self.function, call);
+        if !remainder.accesses.is_empty() && !remainder.accesses.synchronises() {
+            running.retain(|task| task.call != call);
+            running.push(Task {
+                call,
+                start: self.stmt,
+                holders: Vec::new(),
+                remainder: Rc::new(remainder),
+                repeated: None,
+            });
+        }
+    }
+
+    /// `items.Select(async item => …)` runs its lambda beside itself, once it is joined.
+    fn each_of(&mut self, call: ExprId) {
+        let ExprKind::Call(selecting) = &self.body.exprs[call].kind else { return };
+        let span = self.body.stmts[self.cx.program.function(self.function).block].span;
+        let after = Span::new(self.body.stmts[self.stmt].span.start.max(span.start), span.end);
+        if !crate::words::has_word(self.cx.file(self.function).slice(after), "WhenAll") {
+            return;
+        }
+        for arg in &selecting.args {
+            let ExprKind::Lambda { function: index, .. } = self.body.exprs[arg.value].kind else { continue };
+            let lambda = FunctionId { index, ..self.function };
+            let Some(method) = self.checker.space.sites.id(lambda) else { continue };
+            let mut all = Accesses::default();
+            self.body.walk(Node::Stmt(self.cx.program.function(lambda).block), &mut |node| {
+                all.absorb(&self.cx.effects.of_node(self.cx.program, lambda, node));
+            });
+            let remainder = Remainder {
+                accesses: self.checker.late[&method].clone(),
+                is_exact: self.checker.is_exact(method),
+            };
+            let found = self.checker.compare(lambda, &remainder, &all, Some(self.body.exprs[arg.value].span));
+            if let Some((conflict, is_evident)) =
+                found.filter(|(it, _)| it.kind != ConflictKind::Synchronisation)
+            {
+                let (function, stmt) = (self.function, self.stmt);
+                self.found.push(Finding {
+                    function,
+                    call,
+                    task: None,
+                    start: stmt,
+                    stmt,
+                    conflict,
+                    is_evident,
+                });
+            }
+        }
+    }
+
+    /// Holds what one node does against each running task.
+    fn access(&mut self, node: Node, running: &mut Running) {
+        if running.is_empty() {
+            return;
+        }
+        let accesses = self.cx.effects.of_node(self.cx.program, self.function, node);
+        if accesses.synchronises() {
+            return running.clear();
+        }
+        for task in running.iter() {
+            let known = self.found.iter().position(|finding| finding.call == task.call);
+            if known.is_some_and(|at| self.found[at].is_evident) {
+                continue;
+            }
+            let repeated = task.repeated.filter(|turn| turn.contains(self.body.stmts[self.stmt].span));
+            let Some((conflict, is_evident)) =
+                self.checker.compare(self.function, &task.remainder, &accesses, repeated)
+            else {
+                continue;
+            };
+            if conflict.kind == ConflictKind::Synchronisation || known.is_some() && !is_evident {
+                continue;
+            }
+            let own = task
+                .holders
+                .first()
+                .copied()
+                .filter(|&it| self.body.locals[it].ty.task_result().is_some() && repeated.is_none());
+            let finding = Finding {
+                function: self.function,
+                call: task.call,
+                task: own,
+                start: task.start,
+                stmt: self.stmt,
+                conflict,
+                is_evident,
+            };
+            self.found.retain(|known| known.call != task.call);
+            self.found.push(finding);
+        }
+    }
+
+    /// The locals that a statement puts tasks into.
+    fn holders(&self, id: StmtId) -> Vec<LocalId> {
+        let root = |mut place: ExprId| loop {
+            match self.body.exprs[place].kind {
+                ExprKind::Local(local) => return Some(local),
+                ExprKind::Element { array: inner, .. } | ExprKind::Property { receiver: Some(inner), .. } => {
+                    place = inner
+                }
+                _ => return None,
+            }
+        };
+        let symbols = &self.cx.program.symbols;
+        let mut locals: Vec<LocalId> = match &self.body.stmts[id].kind {
+            StmtKind::Declare { declarators, .. } => declarators.iter().map(|it| it.local).collect(),
+            StmtKind::Expr(value) => match &self.body.exprs[*value].kind {
+                ExprKind::Assign { target, .. } => root(*target).into_iter().collect(),
+                ExprKind::Call(call) if matches!(call.callee, Callee::Method(it) if symbols.method(it).name.starts_with("Add")) => {
+                    call.receiver.and_then(root).into_iter().collect()
+                }
+                _ => Vec::new(),
+            },
+            _ => Vec::new(),
+        };
+        // A closure could await the task at any time.
+        locals.retain(|&local| {
+            holds_task(symbols, &self.body.locals[local].ty) && !self.body.locals[local].is_captured
+        });
+        locals
+    }
+
+    fn locals_in(&self, node: Node) -> Vec<LocalId> {
+        let mut locals = Vec::new();
+        self.body.walk(node, &mut |node| {
+            if let Node::Expr(id) = node
+                && let ExprKind::Local(local) = self.body.exprs[id].kind
+            {
+                locals.push(local);
+            }
+        });
+        locals
+    }
+}
