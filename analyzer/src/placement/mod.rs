@@ -14,7 +14,6 @@ mod points;
 mod races;
 mod reach;
 
-pub(crate) use count::Count;
 pub(crate) use language::*;
 pub(crate) use lattice::{Choices, Lattice};
 pub(crate) use points::Point;

@@ -168,6 +168,7 @@ impl Writer<'_, '_> {
         });
         Piece {
             declares: declared.map(|local| local.name.to_string()).collect(),
+            is_source: true,
             is_function: matches!(kind, StmtKind::LocalFunction(_)),
             lasts_to_end: matches!(kind, StmtKind::Declare { using: Some(_), .. })
                 || text.starts_with("const "),
@@ -210,7 +211,7 @@ impl Writer<'_, '_> {
         owner: Option<StmtId>,
         needs_braces: bool,
         end: Option<u32>,
-        out: Pieces,
+        mut out: Pieces,
     ) {
         let source = &self.flow.blocks[block];
         let outer = self.outer_indentation(block, owner);
@@ -239,6 +240,9 @@ impl Writer<'_, '_> {
             // A comment may end the line above.
             let is_clear = text[..head_end as usize].ends_with([')', 'e'])
                 && !self.style.line_at(text, head_end).contains("//");
+            if !self.style.starts_line(text, span.start) {
+                out.deepen_kept_lines();
+            }
             let (from, opening) =
                 if is_clear { (head_end, self.style.opening(&outer)) } else { (span.start, String::new()) };
             self.edits.replace(Span::new(from, span.end), opening + &out.into_block(&outer));

@@ -13,6 +13,8 @@ pub(super) struct Piece {
     /// A comment on the same line.
     pub trailing: String,
     pub declares: Vec<String>,
+    /// It is one of the source's statements, whose later lines are indented as they were.
+    pub is_source: bool,
     pub is_function: bool,
     /// A `try` round it must reach the end of the block.
     pub lasts_to_end: bool,
@@ -110,6 +112,14 @@ impl Pieces {
             ..Piece::default()
         };
         start.starts.map(|(_, call)| call)
+    }
+
+    /// For a statement that shared its line with the head of an `if`, and now gets its own.
+    pub fn deepen_kept_lines(&mut self) {
+        for piece in self.pieces.iter_mut().filter(|it| it.is_source && !Style::has_text_over_lines(&it.text))
+        {
+            piece.text = Style::indented(&piece.text, &self.style.unit);
+        }
     }
 
     pub fn is_empty(&self) -> bool {
