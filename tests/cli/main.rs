@@ -1,14 +1,17 @@
 //! The binary, end to end. One test program, since each costs a link.
 
+mod behaviour;
 mod bench_projects;
 #[cfg(unix)]
 mod browser;
+mod cases;
 #[cfg(unix)]
 mod install;
 #[cfg(unix)]
 mod page;
 mod patches;
 mod projects;
+mod races;
 mod report;
 mod scrambled;
 mod stored;

@@ -1,6 +1,8 @@
 //! Source in, variants out.
 
 mod brute_force;
+mod moves;
+mod spaces;
 
 use super::{Analysis, Variant, with_deep_stack};
 use crate::api::Options;
