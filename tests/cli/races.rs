@@ -7,7 +7,7 @@ class Stock
 {
     public int Units;
     public int Orders;
-    public async Task AddAsync() { Orders++; await Task.Delay(1); Units++; }
+    public async Task AddAsync() { Orders++; var one = await Task.FromResult(1); Units += one; }
 }
 ";
 
@@ -90,7 +90,8 @@ fn sarif_has_the_place_and_both_accesses() {
 fn explain_shows_both_accesses_and_the_calls_to_them() {
     let sandbox = program("await stock.AddAsync();\nvar seen = stock.Units;");
     let shown = sandbox.asyncify(&["explain", "Program.cs:2", "Program.cs"]).succeeds().stdout;
-    for part in ["`AddAsync` must be awaited before line 3", "calls Stock.AddAsync", "Units++", "reads"] {
+    for part in ["`AddAsync` must be awaited before line 3", "calls Stock.AddAsync", "Units += one", "reads"]
+    {
         assert!(shown.contains(part), "{part} is not in:\n{shown}");
     }
     sandbox.asyncify(&["explain", "Program.cs:1", "Program.cs"]).exits(2, "line 1 has no call");

@@ -264,7 +264,12 @@ impl Walk<'_> {
         if accesses.synchronises() {
             return running.clear();
         }
-        for task in running.iter() {
+        // Handing a task on counts as doing all that the task does.
+        let mut hands_on_task = false;
+        self.body.each_child(node, |child| {
+            hands_on_task |= matches!(child, Node::Expr(id) if holds_task(&self.cx.program.symbols, &self.body.exprs[id].ty));
+        });
+        for task in running.iter().filter(|_| !hands_on_task) {
             let known = self.found.iter().position(|finding| finding.call == task.call);
             if known.is_some_and(|at| self.found[at].is_evident) {
                 continue;

@@ -47,7 +47,7 @@ pub fn program(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
     let first_blocking = rng.usize(1..=METHODS);
     let mut text = format!("namespace P{seed}\n{{{PRELUDE}");
-    let mut body = |method, is_step| {
+    let mut body = |method, is_step: bool| {
         let cells = ["a", "b", "own"][..2 + usize::from(is_step)].iter().map(|it| it.to_string()).collect();
         let scope = Scope {
             numbers: Vec::new(),

@@ -75,6 +75,14 @@ fn a_guard_clause_gets_an_await_of_its_own() {
 }
 
 #[test]
+fn a_declaration_follows_the_outermost_of_the_arms_that_await() {
+    check_moved(
+        r#"var a = await Read("a"); if (flag) { if (flag) { Twice(1); count++; } } return a;"#,
+        r#"var aTask = Read("a"); if (flag) { if (flag) { Twice(1); await aTask; count++; } else { await aTask; } } else { await aTask; } var a = await aTask; return a;"#,
+    );
+}
+
+#[test]
 fn a_result_that_an_arm_uses_is_declared_in_front() {
     check_moved(
         r#"var a = await Read("a"); if (flag) { var n = Twice(1); return a + n; } return a;"#,
@@ -91,7 +99,7 @@ fn awaits_of_one_expression_overlap_unless_one_may_be_skipped() {
             WAIT.replace("aTask, bTask", "readTask, readTask2")
         ),
     );
-    check_pinned(r#"return await Read("a") ?? await Read("b");"#, "result-used");
+    check_pinned(r#"return await Read("a") ?? await Read("b");"#, "end-of-block");
 }
 
 #[test]

@@ -69,13 +69,20 @@ impl Writer<'_, '_> {
             out.drop_statement();
             pending.wake(*site);
         } else {
-            self.statement(entry, rest, pending, out);
+            self.statement(block, entry, rest, pending, out);
         }
         self.settle(after(entry.items.len()), pending, out);
     }
 
     /// Keeps a statement where it is.
-    fn statement(&mut self, entry: &Entry, items: &[Item], pending: &mut Pending, out: &mut Pieces) {
+    fn statement(
+        &mut self,
+        block: BlockId,
+        entry: &Entry,
+        items: &[Item],
+        pending: &mut Pending,
+        out: &mut Pieces,
+    ) {
         for item in items {
             let step = if let Item::Branch { whole, condition, .. } = item {
                 self.switches(*whole, pending, out);
@@ -96,6 +103,7 @@ impl Writer<'_, '_> {
         }
         let text = self.statement_text(entry.stmt);
         out.push(Piece { settles: settled.clone(), ..self.piece(entry.stmt, text) });
+        settled.retain(|&site| self.flow.method.sites[site].block == block);
         self.declare_deferred(&settled, out);
         let started = items.first().and_then(|item| self.flow.method.steps[item.whole()?].starts);
         if let Some(site) =
@@ -117,11 +125,8 @@ impl Writer<'_, '_> {
             |site| ends.iter().any(|(falls_through, end)| *falls_through && end.sites().contains(&site));
         let settled: Vec<usize> = pending.sites().into_iter().filter(|&site| !goes_on(site)).collect();
         pending.remove(&settled);
-        if ends.iter().any(|(falls_through, _)| *falls_through) {
-            settled
-        } else {
-            self.forget_deferred(settled)
-        }
+        // Nothing can follow arms that all jump away.
+        if ends.iter().any(|(falls_through, _)| *falls_through) { settled } else { Vec::new() }
     }
 
     fn enter_step(&mut self, step: Option<StepId>, pending: &mut Pending, out: &mut Pieces) {

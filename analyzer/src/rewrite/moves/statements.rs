@@ -132,14 +132,6 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// Nothing can follow arms that all jump away.
-    pub(super) fn forget_deferred(&mut self, settled: Vec<SiteId>) -> Vec<SiteId> {
-        for site in &settled {
-            self.finishes.entry(*site).or_default().deferred = None;
-        }
-        settled
-    }
-
     fn prepare_finish(&mut self, site: SiteId, out: &mut Pieces) {
         let view = self.view(site);
         let stmt = self.flow.finishing_statement(site);
