@@ -92,6 +92,7 @@ impl<'a> Tokens<'a> {
             "ref" if self.precedes_struct_modifier(at) => erase(at),
             "ref" | "out" | "in" | "scoped" if self.modifies_untyped_parameter(at) => erase(at),
             "." if self.starts_slice_pattern(at) => vec![(self.through(at, at + 1), "")],
+            "(" => self.assigned_call(at).unwrap_or_default(),
             "?" if self.is_conditional_assignment(at) => erase(at),
             ";" if self.follows_type_body(at) => erase(at),
             _ => Vec::new(),
@@ -187,6 +188,23 @@ impl<'a> Tokens<'a> {
             "[" if !matches!(self.get(at + 2), "]" | ",") => self.partners[at + 1].unwrap_or(at) + 1,
             _ => return false,
         };
+        self.assigns(after)
+    }
+
+    /// `F(a) = 1`, where `F` returns a reference, becomes `F[a] = 1`. `F() = 1` becomes `F._ = 1`.
+    fn assigned_call(&self, at: usize) -> Option<Vec<Edit>> {
+        let close = self.partners[at].filter(|&close| at > 0 && self.assigns(close + 1))?;
+        let is_call = match self.before(at, 1) {
+            "var" | "else" | "do" | "return" | "ref" => false,
+            ">" => self.before(at, 2) != "=",
+            _ => self.is_word(at - 1),
+        };
+        let (opener, closer) = if close == at + 1 { (".", "_") } else { ("[", "]") };
+        is_call.then(|| vec![(self.ranges[at].clone(), opener), (self.ranges[close].clone(), closer)])
+    }
+
+    /// Whether an assignment operator starts at this token.
+    fn assigns(&self, after: usize) -> bool {
         let is_operator =
             |index: &usize| self.get(*index).len() == 1 && "+-*/%&|^<>?".contains(self.get(*index));
         let marks = (after..after + 3).take_while(is_operator).count();

@@ -57,7 +57,7 @@ struct Binder<'a> {
     functions: Vec<Function>,
     /// By the id of their syntax, so that binding a lambda again does not declare them again.
     local_functions: FxHashMap<u32, (MethodId, NameScope)>,
-    /// How many more expressions may be bound on trial. Overloaded calls in nested lambdas take exponential time.
+    /// How many more expressions may be bound on trial, which in nested lambdas takes exponential time.
     fuel: usize,
     /// Counts what certainly does not compile: members that do not exist, and calls that fit no overload.
     misses: u32,
@@ -85,7 +85,7 @@ fn position<T>(id: Idx<T>) -> usize {
 
 impl<'a> Binder<'a> {
     fn push(&mut self, kind: ExprKind, ty: Type, span: Span) -> ExprId {
-        append(&mut self.exprs, Expr { kind, ty, span })
+        append(&mut self.exprs, Expr { kind, ty: ty.bounded(), span })
     }
 
     fn push_stmt(&mut self, kind: StmtKind, span: Span) -> StmtId {

@@ -93,7 +93,7 @@ impl<'a> Binder<'a> {
         name.kind() == Kind::Identifier
             && name.name().starts_with(char::is_uppercase)
             && ty.definition().is_some_and(|id| self.symbols.type_def(id).name == name.name())
-            && matches!(self.symbols.lookup(&self.scope, name.name(), &[]), Some(Meaning::Type(named)) if named == *ty)
+            && self.symbols.lookup(&self.scope, name.name(), &[]) == Some(Meaning::Type(ty.clone()))
     }
 
     fn in_namespace(&mut self, namespace: NamespaceId, word: Word<'a>) -> Named<'a> {

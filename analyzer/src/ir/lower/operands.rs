@@ -220,7 +220,7 @@ impl<'a> Binder<'a> {
         }
     }
 
-    /// The compiler builds some values by calling methods of the target type. If that is the user's, they may do anything.
+    /// The compiler builds some values with methods of the target type. The user's own may do anything.
     pub(super) fn through_source_type(&mut self, id: ExprId, to: &Type, methods: &[&str]) -> ExprId {
         if to.definition().is_none_or(|ty| self.symbols.type_def(ty).declarations.is_empty()) {
             return id;

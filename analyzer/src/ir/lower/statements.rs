@@ -225,7 +225,7 @@ impl<'a> Binder<'a> {
                 has_default: std::mem::take(&mut has_default),
                 body,
             });
-            // The labels' variables end with the section, but those of its statements last to the end of the switch.
+            // The labels' variables end with the section, and those of its statements with the switch.
             let kept = self.names.since(declared);
             self.names.release(mark);
             kept.into_iter().for_each(|(name, binding)| self.names.bind(name, binding));

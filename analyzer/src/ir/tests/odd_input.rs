@@ -51,6 +51,13 @@ fn long_chains_are_bound_in_full() {
     assert_eq!(threads.install(|| count_calls(&testing::program(&source))), 899 + 1900);
 }
 
+#[test]
+fn a_type_that_doubles_in_each_statement_becomes_unknown() {
+    let mut source = "var v0 = (1, 1);".to_owned();
+    (0..60).for_each(|n| write!(source, " var v{} = (v{n}, v{n}); v{n}.ToString();", n + 1).unwrap());
+    assert!((3..60).contains(&count_calls(&testing::program(&source))));
+}
+
 fn count_calls(program: &Program) -> usize {
     let exprs = program.bodies.iter().flat_map(|body| body.exprs.values());
     exprs.filter(|it| matches!(&it.kind, ExprKind::Call(call) if call.form == CallForm::Plain && matches!(call.callee, Callee::Method(_)))).count()

@@ -57,6 +57,16 @@ fn type_arguments_are_no_comparisons() {
 }
 
 #[test]
+fn a_call_that_returns_a_reference_can_be_assigned_to() {
+    let members = "static int a, b; static ref int F() => ref a; static ref int G<T>(out T t) => throw null;";
+    check_ir(
+        members,
+        "F() = 1; C.G<int>(out _) += 2; (a, b) = (b, a);",
+        "(= F 1); (= (G _) 2); (= (Tuple a b) (Tuple b a))",
+    );
+}
+
+#[test]
 fn a_spread_takes_all_that_follows() {
     check_ir(VALUES, "char[] x = [.. s?.Trim() ?? s];", "(Collection (.. (Coalesce (?. s (Trim it)) s)))");
 }
