@@ -4,7 +4,6 @@
 //! `project → syntax → symbols → ir → effects → plan → sites → placement → rewrite`.
 //!
 //! This crate is an internal part of the `asyncify` command. Its API is not stable.
-#![allow(dead_code, unused_variables)]
 
 mod analysis;
 mod api;

@@ -1,5 +1,4 @@
 //! Running the binary on projects in a temporary folder.
-#![allow(dead_code)]
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

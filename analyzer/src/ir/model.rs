@@ -222,6 +222,7 @@ pub(crate) enum ExprKind {
     /// A member of a tuple or of an anonymous object.
     Component {
         value: ExprId,
+        #[cfg_attr(not(test), expect(dead_code, reason = "effects treat all components as one"))]
         index: u16,
     },
     /// A member or indexer that did not resolve, also of `dynamic`, or a name on its own.
@@ -318,7 +319,6 @@ pub(crate) enum ExprKind {
         receiver: Option<ExprId>,
         method: Option<MethodId>,
         name: Name,
-        name_span: Span,
     },
     /// Anything else. It evaluates its operands, and may do anything.
     Unknown(Vec<ExprId>),

@@ -19,7 +19,7 @@ const SEARCH_LIMIT: u64 = 8 * SIZE_LIMIT;
 pub(super) struct Wanted {
     pub sources: Vec<(PathBuf, ProjectId)>,
     /// With the projects that each can call.
-    pub foreign: Vec<(PathBuf, Vec<ProjectId>)>,
+    pub foreign: Vec<PathBuf>,
 }
 
 enum Content {
@@ -33,7 +33,7 @@ impl Solution {
     pub(super) fn read_files(&mut self, wanted: Wanted) -> Result<(), Error> {
         let read: Vec<_> =
             wanted.sources.par_iter().map(|(path, project)| self.read_source(path, *project)).collect();
-        for ((path, project), read) in wanted.sources.iter().zip(read) {
+        for ((path, _), read) in wanted.sources.iter().zip(read) {
             let relative = || paths::relative(&self.root, path);
             match read? {
                 Ok(file) => self.files.push(file),
@@ -42,14 +42,13 @@ impl Solution {
                     self.warnings.push(format!(
                         "{relative}: larger than the limit of {limit} MB, so it is not analysed"
                     ));
-                    let sees = [&self.project(*project).references[..], &[*project]].concat();
-                    self.foreign.push(ForeignText { relative, text, sees });
+
+                    self.foreign.push(ForeignText { relative, text });
                 }
                 Err(_) => self.warnings.push(format!("{}: listed in a project, but not found", relative())),
             }
         }
-        let foreign: Vec<_> =
-            wanted.foreign.into_par_iter().map(|(path, sees)| self.read_foreign(&path, sees)).collect();
+        let foreign: Vec<_> = wanted.foreign.into_par_iter().map(|path| self.read_foreign(&path)).collect();
         foreign.into_iter().try_for_each(|text| text.map(|text| self.foreign.extend(text)))?;
         self.protect_shared_files();
         Ok(())
@@ -65,13 +64,13 @@ impl Solution {
         })
     }
 
-    fn read_foreign(&self, path: &Path, sees: Vec<ProjectId>) -> Result<Option<ForeignText>, Error> {
+    fn read_foreign(&self, path: &Path) -> Result<Option<ForeignText>, Error> {
         let text = match read(path)?.1 {
             Content::Whole(bytes) => encoding::decode(bytes).text,
             Content::Names(names) => names,
             Content::Missing => return Ok(None),
         };
-        Ok(Some(ForeignText { relative: paths::relative(&self.root, path), text, sees }))
+        Ok(Some(ForeignText { relative: paths::relative(&self.root, path), text }))
     }
 
     /// An edit must suit every compilation of a file, git must be able to patch it, and it must be the user's own.

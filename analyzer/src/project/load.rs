@@ -131,15 +131,13 @@ impl Loader {
                 .chain(&self.survey.projects[index].markup)
                 .filter(|file| seen.insert(file.as_os_str()));
             let sees = self.seen_from([index]);
-            wanted
-                .foreign
-                .extend(others.filter(|_| !sees.is_empty()).map(|file| (file.clone(), sees.clone())));
+            wanted.foreign.extend(others.filter(|_| !sees.is_empty()).cloned());
         }
         wanted
     }
 
     /// A neighbour that cannot be read is not ours to complain of.
-    fn neighbours_files(&self, mut neighbours: Vec<PathBuf>) -> Vec<(PathBuf, Vec<ProjectId>)> {
+    fn neighbours_files(&self, mut neighbours: Vec<PathBuf>) -> Vec<PathBuf> {
         neighbours.sort();
         neighbours.dedup();
         neighbours.retain(|path| self.survey.index_of(path).is_none());
@@ -157,7 +155,7 @@ impl Loader {
                 let sources = neighbour.targets.iter().flat_map(|target| &target.compilation.sources);
                 let mut seen = FxHashSet::default();
                 let sources = sources.chain(&neighbour.markup).filter(|file| seen.insert(file.as_os_str()));
-                files.extend(sources.map(|file| (file.clone(), sees.clone())));
+                files.extend(sources.cloned());
             }
         }
         files

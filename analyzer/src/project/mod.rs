@@ -106,10 +106,9 @@ pub(crate) struct Target {
 
 #[derive(Clone)]
 pub(crate) struct ForeignText {
+    #[cfg_attr(not(test), expect(dead_code, reason = "only the words in the text matter"))]
     pub relative: String,
     pub text: String,
-    /// The C# projects that it can call.
-    pub sees: Vec<ProjectId>,
 }
 
 impl Solution {

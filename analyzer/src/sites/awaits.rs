@@ -8,7 +8,7 @@ use super::{Context, Flow, Form};
 use crate::ir::{Body, Call, Callee, ExprId, ExprKind, FunctionId, Node, StmtId, StmtKind};
 use crate::plan::CallRef;
 use crate::span::Span;
-use crate::symbols::{Constant, Known, MethodId, Symbols, Type, TypeKind};
+use crate::symbols::{Constant, Known, Symbols, Type, TypeKind};
 
 /// An await right at a call that returns a task.
 #[derive(Clone, Copy)]
@@ -24,7 +24,6 @@ pub(crate) struct AwaitedCall {
     /// A written await that does not come back to the synchronisation context.
     pub leaves_context: bool,
     pub must_stay: bool,
-    pub twin: Option<MethodId>,
 }
 
 pub(super) struct Awaits {
@@ -152,7 +151,6 @@ fn new_await(cx: Context, function: FunctionId, call: ExprId) -> Option<AwaitedC
         configuration: None,
         leaves_context: false,
         must_stay: new.must_stay_in_place,
-        twin: new.twin,
     })
 }
 
@@ -176,7 +174,6 @@ fn written_await(cx: Context, body: &Body, value: ExprId) -> Option<AwaitedCall>
         configuration,
         leaves_context: !keeps,
         must_stay: false,
-        twin: None,
     })
 }
 

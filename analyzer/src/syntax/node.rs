@@ -29,9 +29,6 @@ pub(crate) trait NodeExt<'t>: Copy {
     /// The first child under this name.
     fn slot(self, slot: Slot) -> Option<Node<'t>>;
 
-    /// Every child under this name, tokens included.
-    fn slots(self, slot: Slot) -> impl Iterator<Item = Node<'t>>;
-
     /// Every child, tokens included.
     fn parts(self) -> impl Iterator<Item = Node<'t>>;
 
@@ -70,22 +67,6 @@ impl<'t> NodeExt<'t> for Node<'t> {
 
     fn slot(self, slot: Slot) -> Option<Node<'t>> {
         self.child_by_field_id(SLOTS[slot as usize].get())
-    }
-
-    fn slots(self, slot: Slot) -> impl Iterator<Item = Node<'t>> {
-        let id = SLOTS[slot as usize];
-        let mut cursor = self.walk();
-        let mut more = cursor.goto_first_child();
-        std::iter::from_fn(move || {
-            while more {
-                let found = (cursor.field_id() == Some(id)).then(|| cursor.node());
-                more = cursor.goto_next_sibling();
-                if found.is_some() {
-                    return found;
-                }
-            }
-            None
-        })
     }
 
     fn parts(self) -> impl Iterator<Item = Node<'t>> {

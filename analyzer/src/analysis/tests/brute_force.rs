@@ -129,12 +129,15 @@ fn random_block(
 }
 
 fn leaves(block: &[Stmt]) -> Vec<&Stmt> {
-    let of = |stmt| match stmt {
-        &Stmt::If(ref then, ref otherwise) => [leaves(then), leaves(otherwise)].concat(),
-        Stmt::Loop(body) => leaves(body),
-        _ => vec![stmt],
-    };
-    block.iter().flat_map(of).collect()
+    let mut found = Vec::new();
+    for stmt in block {
+        match stmt {
+            Stmt::If(then, otherwise) => found.extend([leaves(then), leaves(otherwise)].concat()),
+            Stmt::Loop(body) => found.extend(leaves(body)),
+            _ => found.push(stmt),
+        }
+    }
+    found
 }
 
 fn numbers(block: &[Stmt]) -> Cover {

@@ -216,8 +216,7 @@ impl<'a> Binder<'a> {
             _ => (None, false),
         };
         let receiver = self.receiver_value(group.receiver, is_static, group.span.start);
-        let kind =
-            ExprKind::MethodGroup { receiver, method, name: group.name.into(), name_span: group.name_span };
+        let kind = ExprKind::MethodGroup { receiver, method, name: group.name.into() };
         self.push(kind, ty, group.span)
     }
 }

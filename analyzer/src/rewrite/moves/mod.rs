@@ -39,21 +39,8 @@ pub(super) fn awaits(
         let style = Style::of(edits.original());
         names.enter(space.cx, function);
         let (tasks, finishes) = Default::default();
-        Writer {
-            space,
-            choices,
-            instrument,
-            method,
-            flow,
-            body,
-            schedule,
-            style,
-            names,
-            edits,
-            tasks,
-            finishes,
-        }
-        .function();
+        Writer { space, instrument, method, flow, body, schedule, style, names, edits, tasks, finishes }
+            .function();
     }
 }
 
@@ -95,7 +82,6 @@ fn await_in_place(space: SpaceView, function: FunctionId, lifted: &[ExprId], edi
 
 struct Writer<'a, 'text> {
     space: SpaceView<'a>,
-    choices: &'a Choices,
     instrument: Option<&'a Switches<'a>>,
     method: MethodId,
     flow: &'a Flow,

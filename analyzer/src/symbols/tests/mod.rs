@@ -1,4 +1,5 @@
 mod declarations;
+mod display;
 mod inheritance;
 mod libraries;
 mod names;
