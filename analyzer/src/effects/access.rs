@@ -225,6 +225,17 @@ impl Accesses {
         Accesses { list, throws: self.throws, may_not_end: self.may_not_end }
     }
 
+    /// As `bounded`, for a set that is all memory and has to stay so.
+    pub(super) fn bounded_memory(self) -> Accesses {
+        if self.list.len() <= MOST_ACCESSES / 4 {
+            return self;
+        }
+        self.filter_map(|access| {
+            let value = if access.slot == Slot::Variable { Value::UNKNOWN } else { access.value.widened() };
+            Some(Access { slot: Slot::All(Tag::ANY), value, ..access })
+        })
+    }
+
     /// A set of bounded size that conflicts with all that this one does.
     pub(super) fn bounded(mut self) -> Accesses {
         if self.is_total() {
@@ -233,6 +244,7 @@ impl Accesses {
         }
         for merged in [None, Some(Mode::Read), Some(Mode::Write)] {
             if self.list.len() <= MOST_ACCESSES {
+                self.list.shrink_to_fit();
                 return self;
             }
             self = self.filter_map(|access| Some(access.widened(Some(access.mode) <= merged)));

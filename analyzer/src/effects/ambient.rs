@@ -124,7 +124,10 @@ impl Query<'_> {
             for node in work.iter().filter(|access| access.is_total()).filter_map(|access| access.witness.via)
             {
                 if seen.insert(node) {
-                    self.writes_below(node).0.iter().for_each(|access| background.add(access));
+                    self.writes_below(node, MOST_LOOKED_INTO)
+                        .0
+                        .iter()
+                        .for_each(|access| background.add(access));
                 }
             }
         }
@@ -133,11 +136,11 @@ impl Query<'_> {
 
     /// The writes that a summary leaves out because it stands for anything, each in the terms of the
     /// function that makes it. Also returns whether they are all there.
-    pub fn writes_below(self, start: NodeId) -> (Vec<Access>, bool) {
+    pub fn writes_below(self, start: NodeId, most_functions: usize) -> (Vec<Access>, bool) {
         let graph = &self.effects.graph;
-        let (mut writes, mut seen, mut next) = (Vec::new(), vec![start], 0);
+        let (mut writes, mut seen, mut next, mut is_complete) = (Vec::new(), vec![start], 0, true);
         let is_write = |access: &&Access| access.mode == Mode::Write && access.is_memory();
-        while let Some(&node) = seen.get(next).filter(|_| next < MOST_LOOKED_INTO) {
+        while let Some(&node) = seen.get(next) {
             next += 1;
             let is_whole = |node| !graph.summary(node).accesses.is_total();
             if let Key::Function(function) = graph.calls[node] {
@@ -149,13 +152,17 @@ impl Query<'_> {
             }
             for callee in graph.calls.neighbors(node) {
                 match graph.calls[node] {
+                    _ if seen.len() > most_functions => {
+                        is_complete = false;
+                        break;
+                    }
                     _ if !is_whole(callee) && !seen.contains(&callee) => seen.push(callee),
                     Key::Function(_) => {}
                     _ => writes.extend(graph.summary(callee).accesses.iter().filter(is_write)),
                 }
             }
         }
-        (writes, next == seen.len())
+        (writes, is_complete)
     }
 
     /// Adds what any lazy object in the program may do, if one of these accesses may be on it.
@@ -198,12 +205,13 @@ impl Query<'_> {
         if self.cx.class_of_tag(tag) == Class::Query {
             return all.bounded();
         }
-        for &(made, function, expr) in &graph.deferring {
+        let matching =
+            graph.deferring.iter().filter(|(made, _)| *made != Tag::ANY && self.cx.may_be(*made, tag));
+        for &(function, expr) in matching.flat_map(|(_, places)| places) {
             if all.is_total() {
                 break;
             }
-            let is_apart = self.about(function).is_in_tests() && !self.is_in_tests();
-            if is_apart || made == Tag::ANY || !self.cx.may_be(made, tag) {
+            if self.about(function).is_in_tests() && !self.is_in_tests() {
                 continue;
             }
             let facts = self.about(function).facts();

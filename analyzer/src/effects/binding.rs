@@ -1,5 +1,6 @@
 //! Restates accesses in a caller's terms, and settles those that were waiting for a value.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::access::{Access, Accesses, Ignorance, Slot, Witness, World};
@@ -19,7 +20,28 @@ pub(super) struct Binding {
     pub place: u32,
 }
 
+/// What has been substituted at one call. A change to the heap meanwhile makes the walk run again.
+type Substituted = FxHashMap<Value, Values>;
+
 impl Heap {
+    fn substitute_once(
+        &self,
+        cx: Context,
+        binding: &Binding,
+        value: Value,
+        known: &mut Substituted,
+    ) -> Values {
+        if !value.has_gap {
+            return self.substitute(cx, binding, value);
+        }
+        let start = value.and_below();
+        let below = known.entry(start).or_insert_with(|| self.substitute(cx, binding, start)).clone();
+        match value.after_first() {
+            Some(step) => known.entry(value).or_insert_with(|| self.load(cx, &below, step)).clone(),
+            None => below,
+        }
+    }
+
     pub fn substitute(&self, cx: Context, binding: &Binding, value: Value) -> Values {
         let mut values = match value.root {
             Root::This => binding.this.clone(),
@@ -57,11 +79,14 @@ impl Heap {
         for site in summary.returns.sites().chain(summary.outs.sites()) {
             self.allocate(binding.place, site.part);
         }
+        let known = &mut Substituted::default();
         for &(holder, step, value) in &summary.stores {
             self.prepare(cx, binding, [holder, value]);
-            let values = self.substitute(cx, binding, value);
+            let values = self.substitute_once(cx, binding, value, known);
             match (step, self.own_local(cx, holder.root)) {
-                (Some(step), _) => self.store(&self.substitute(cx, binding, holder), step, &values),
+                (Some(step), _) => {
+                    self.store(&self.substitute_once(cx, binding, holder, known), step, &values)
+                }
                 (None, Some(local)) => self.assign(local, &values),
                 (None, None) => self.store_outside(holder, None, &values),
             }
@@ -98,6 +123,7 @@ impl Heap {
         into: &mut Accesses,
     ) {
         into.absorb_flags(from);
+        let known = &mut Substituted::default();
         for access in from.iter() {
             let origin = access.witness.origin.or(call.origin);
             let witness = Witness { origin, method: access.witness.method, ..call };
@@ -106,7 +132,7 @@ impl Heap {
                 into.add(access);
                 continue;
             }
-            let mut values = self.substitute(cx, binding, access.value);
+            let mut values = self.substitute_once(cx, binding, access.value, known);
             if access.value.has_gap
                 && matches!(access.slot, Slot::World(_))
                 && access.value.final_step().is_none()

@@ -88,6 +88,7 @@ impl Query<'_> {
             (Slot::Variable, Slot::Variable) => {
                 is_same || !is_named(left) && !is_named(right) && self.may_alias(left, right)
             }
+            (Slot::Variable, Slot::All(Tag::ANY)) if right == Value::UNKNOWN => return Some(Possible),
             (Slot::Variable, Slot::All(Tag::ANY)) => {
                 return (second.mode == Mode::Write && right.site().is_none()).then_some(Possible);
             }

@@ -18,7 +18,7 @@ use super::value::Value;
 use super::walk;
 use crate::config::effect_rule::Callback;
 use crate::ir::{ExprId, FunctionId};
-use crate::symbols::{MethodId, TypeId};
+use crate::symbols::{Known, MethodId, TypeId};
 
 /// A member of a cycle whose summary still grows after this many rounds stands for anything.
 const MOST_ROUNDS: u8 = 16;
@@ -54,7 +54,17 @@ pub(super) struct Graph {
     summaries: Vec<RwLock<Arc<Summary>>>,
     recursive: FxHashSet<NodeId>,
     pub background: Vec<(FunctionId, ExprId)>,
-    pub deferring: Vec<(Tag, FunctionId, ExprId)>,
+    /// By the type of the object, in the order in which the types first appear.
+    pub deferring: Vec<(Tag, Vec<(FunctionId, ExprId)>)>,
+    deferring_types: FxHashMap<Tag, usize>,
+}
+
+/// A summary in a cycle, on the way to the fixed point.
+#[derive(Default)]
+struct Member {
+    is_current: bool,
+    was_hurried: bool,
+    rounds: u8,
 }
 
 impl Graph {
@@ -90,6 +100,7 @@ impl Graph {
             recursive: FxHashSet::default(),
             background: Vec::new(),
             deferring: Vec::new(),
+            deferring_types: FxHashMap::default(),
         };
         let classes = cx.symbols().source_types().iter().filter(|&&class| !cx.called_back(class).is_empty());
         for key in
@@ -121,7 +132,13 @@ impl Graph {
         }
         if let Key::Function(function) = self.calls[node] {
             self.background.extend(survey.background.iter().map(|&expr| (function, expr)));
-            self.deferring.extend(survey.deferring.iter().map(|&(tag, expr)| (tag, function, expr)));
+            for (tag, expr) in survey.deferring {
+                let index = *self.deferring_types.entry(tag).or_insert_with(|| {
+                    self.deferring.push((tag, Vec::new()));
+                    self.deferring.len() - 1
+                });
+                self.deferring[index].1.push((function, expr));
+            }
         }
     }
 
@@ -159,21 +176,29 @@ impl Graph {
         {
             return self.set(node, walk::summarise(cx, self, self.calls[node]));
         }
-        let mut states: FxHashMap<NodeId, (bool, u8)> =
-            component.iter().map(|&node| (node, (true, 0))).collect();
-        let mut pending: VecDeque<NodeId> = component.iter().copied().collect();
-        while let Some(node) = pending.pop_front() {
-            let rounds = states[&node].1;
-            let grown = self.improve(cx, node, rounds);
-            states.insert(node, (false, rounds + u8::from(grown.is_some())));
-            let Some(is_total) = grown else { continue };
+        let mut members: FxHashMap<NodeId, Member> =
+            component.iter().map(|&node| (node, Member::default())).collect();
+        // A callback on any class looks at the whole program, so it waits until the rest has settled.
+        let is_wide =
+            |node: &NodeId| matches!(self.calls[*node], Key::Callback(_, ty) if ty == Known::Object.id());
+        let (mut wide, mut pending): (VecDeque<NodeId>, VecDeque<NodeId>) =
+            component.iter().copied().partition(is_wide);
+        while let Some(node) = pending.pop_front().or_else(|| wide.pop_front()) {
+            let Some(member) = members.get_mut(&node).filter(|member| !member.is_current) else { continue };
+            member.is_current = true;
+            let Some(is_total) = self.improve(cx, node, member.rounds) else { continue };
+            member.rounds += 1;
             for caller in self.calls.neighbors_directed(node, Direction::Incoming) {
-                let Some(state) = states.get_mut(&caller) else { continue };
-                // Callers of what may do anything settle at once, so they go first.
-                match (std::mem::replace(&mut state.0, true), is_total) {
-                    (_, true) => pending.push_front(caller),
-                    (false, false) => pending.push_back(caller),
-                    (true, false) => {}
+                let Some(member) = members.get_mut(&caller) else { continue };
+                let was_current = std::mem::take(&mut member.is_current);
+                match (is_wide(&caller), was_current) {
+                    (true, true) => wide.push_back(caller),
+                    // Most callers of what may do anything settle at once, so they go first.
+                    (false, _) if is_total && !std::mem::replace(&mut member.was_hurried, true) => {
+                        pending.push_front(caller)
+                    }
+                    (false, true) => pending.push_back(caller),
+                    (_, false) => {}
                 }
             }
         }

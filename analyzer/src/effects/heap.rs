@@ -126,20 +126,26 @@ impl Heap {
 
     /// These objects and all that they lead to.
     pub fn below(&self, values: &Values) -> Values {
-        let mut found = Values::default();
-        let mut pending: Vec<Value> = values.iter().collect();
+        if values.sites().next().is_none() {
+            return values.objects().iter().map(Value::and_below).collect();
+        }
+        let mut seen: FxHashSet<Value> = values.iter().collect();
+        let (mut pending, mut found): (Vec<Value>, Vec<Value>) = (values.iter().collect(), Vec::new());
         while let Some(value) = pending.pop() {
             match value.site().and_then(|site| self.object(site)) {
-                Some(object) if found.add(value) => {
+                Some(object) => {
+                    found.push(value);
                     let held = object.edges.iter().filter(|(step, _)| !step.is_stream_end());
-                    pending.extend(held.flat_map(|(_, targets)| targets.iter()));
-                    pending.extend((object.exposure >= Exposure::Escaped).then_some(Value::UNKNOWN));
+                    let others = (object.exposure >= Exposure::Escaped).then_some(Value::UNKNOWN);
+                    let next = held.flat_map(|(_, targets)| targets.iter()).chain(others);
+                    pending.extend(next.filter(|&next| seen.insert(next)));
                 }
-                None if value.site().is_none() && !value.is_label() => _ = found.add(value.and_below()),
-                _ => {}
+                None if value.site().is_none() && !value.is_label() => found.push(value.and_below()),
+                None => {}
             }
         }
-        found
+        found.sort_unstable();
+        found.into_iter().collect()
     }
 
     pub fn store(&mut self, holders: &Values, step: Step, values: &Values) {

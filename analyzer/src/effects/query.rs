@@ -12,6 +12,9 @@ use super::walk::{self, Facts};
 use crate::ir::{Body, CallForm, Callee, ExprId, ExprKind, FunctionId, Node};
 use crate::symbols::{MethodId, Modifiers};
 
+/// Past this many callees that may do anything, twins are compared by their own writes alone.
+const MOST_COMPARED: usize = 24;
+
 #[derive(Clone, Copy)]
 pub(super) struct Query<'a> {
     pub effects: &'a Effects,
@@ -115,7 +118,7 @@ impl<'a> Query<'a> {
             return written(summaries[0].accesses.iter()) == written(summaries[1].accesses.iter());
         }
         let is_named = |access: &&Access| matches!(access.slot, Slot::Field(_) | Slot::Variable);
-        match both.map(|side| side.writes_below(side.node())) {
+        match both.map(|side| side.writes_below(side.node(), MOST_COMPARED)) {
             [(left, true), (right, true)] => {
                 let slots = |writes: &[Access]| -> BTreeSet<_> {
                     let name = |access: &Access| {

@@ -189,17 +189,28 @@ impl Values {
 
     /// Returns whether it was new.
     pub fn add(&mut self, value: Value) -> bool {
-        if self.0.contains(&value) {
-            return false;
-        }
-        let value = if self.0.len() < MOST_VALUES { value } else { value.widened() };
         let Err(index) = self.0.binary_search(&value) else { return false };
+        if self.0.len() >= MOST_VALUES && value.widened() != value {
+            return self.add(value.widened());
+        }
         self.0.insert(index, value);
         true
     }
 
     pub fn add_all(&mut self, other: &Values) -> bool {
-        other.iter().fold(false, |grew, value| self.add(value) | grew)
+        if self.is_empty() {
+            self.clone_from(other);
+            return !other.is_empty();
+        }
+        // Both are sorted and mostly alike, so one walk finds what is missing.
+        let (mut next, mut grew) = (0, false);
+        for value in other.iter() {
+            next += self.0[next..].iter().take_while(|&&own| own < value).count();
+            if self.0.get(next) != Some(&value) {
+                grew |= self.add(value);
+            }
+        }
+        grew
     }
 
     pub fn with(mut self, other: &Values) -> Values {
@@ -216,7 +227,7 @@ impl Values {
     }
 
     pub fn objects(&self) -> Values {
-        self.iter().filter(|value| !value.is_label()).collect()
+        Values(self.iter().filter(|value| !value.is_label()).collect())
     }
 
     pub fn is_empty(&self) -> bool {

@@ -14,7 +14,7 @@ use crate::effects::value::{Root, Site, Step, Value, Values};
 use crate::symbols::{Known, Method, MethodId, MethodKind, Modifiers, Type, TypeId, TypeKind, Visibility};
 
 fn is_called(callback: Callback, method: &Method) -> bool {
-    let name = method.name.rsplit('.').next().unwrap_or_default();
+    let name = method.name.as_str();
     let is_accessor = matches!(method.kind, MethodKind::Accessor(_));
     let is_exposed = method.visibility == Visibility::Public;
     !method.modifiers.intersects(Modifiers::STATIC | Modifiers::ABSTRACT)
@@ -181,7 +181,7 @@ impl<'a> Walker<'a> {
             let ((), work) = self.capture(|walker| walker.own_callbacks(callback, class));
             let is_record = self.cx.symbols().type_def(class).modifiers.contains(Modifiers::RECORD);
             if callback != Callback::Constructors && (is_record || work.is_total()) {
-                self.touch(&this, Slot::All(Tag::of_class(class)), Mode::Read);
+                self.touch(&this, Slot::All(Tag::ANY), Mode::Read);
             }
             for &access in
                 work.iter().filter(|access| access.is_memory() && access.value.root != Root::Unknown)
@@ -190,6 +190,7 @@ impl<'a> Walker<'a> {
                     self.out.add(access);
                 }
             }
+            self.out = std::mem::take(&mut self.out).bounded_memory();
         }
 
         self.out = self.out.filter_map(|access| Some(access).filter(|access| access.value.site().is_none()));
