@@ -1,5 +1,7 @@
 //! Words the outcome as a plan.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::candidates::{Candidates, Role, Site, Target, Unit};
@@ -178,7 +180,7 @@ impl Assembler<'_> {
         let file = function.map(|function| survey.body(function).file);
         let parts = survey.symbols.method(member).declarations.iter().map(|part| part.at.file);
         let widens = hazards::nullability::widens(survey, &unit.members, member);
-        for file in parts.chain(file).collect::<std::collections::BTreeSet<_>>() {
+        for file in parts.chain(file).collect::<BTreeSet<_>>() {
             let signature =
                 NewSignature { method: member, function, name: name.clone(), change, form, widens };
             self.plan.files.entry(file).or_default().signatures.push(signature);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::query::enclosing_types;
+use super::query::{enclosing_types, lineage};
 use super::text::{brackets_from, is_word_part, split_list, words};
 use crate::ir::Program;
 use crate::project::FileId;
@@ -85,7 +85,7 @@ fn meant(program: &Program, file: FileId, cref: &Cref) -> Vec<MethodId> {
             })
             .collect()
     };
-    let related = owners.into_iter().flat_map(|owner| super::query::lineage(symbols, owner));
+    let related = owners.into_iter().flat_map(|owner| lineage(symbols, owner));
     let mut found = related.map(overloads).find(|found| !found.is_empty()).unwrap_or_default();
     if let Some(params) = cref.params.as_ref().filter(|_| found.len() > 1) {
         found.retain(|&method| has_params(program, method, params));

@@ -5,7 +5,7 @@ use super::query::{callee, descends, has_attribute, is_source, owner_name};
 use super::survey::Survey;
 use super::tree::as_call;
 use crate::ir::{Call, ExprKind, Program};
-use crate::symbols::{Known, Method, MethodId, MethodKind, Modifiers, Symbols, Type, Visibility};
+use crate::symbols::{Known, Method, MethodId, MethodKind, Modifiers, Param, Symbols, Type, Visibility};
 
 const TESTS: &[&str] = &["Test", "TestCase", "TestCaseSource", "Benchmark"];
 const TEST_SUFFIXES: &[&str] = &["Fact", "Theory", "TestMethod"];
@@ -62,7 +62,7 @@ pub(super) fn entry(program: &Program, id: MethodId) -> Option<Entry> {
 fn is_main(program: &Program, method: &Method) -> bool {
     method.name == "Main"
         && method.modifiers.contains(Modifiers::STATIC)
-        && matches!(method.params.as_slice(), [] | [crate::symbols::Param { ty: Type::Array(..), .. }])
+        && matches!(method.params.as_slice(), [] | [Param { ty: Type::Array(..), .. }])
         && method.declarations.iter().any(|part| program.solution.project_of(part.at.file).is_executable)
 }
 

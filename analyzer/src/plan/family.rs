@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::query::{is_nested_function, is_source, is_source_type, lineage, seen_as};
 use crate::ir::Program;
-use crate::symbols::{Member, MethodId, Modifiers, Symbols, TypeId};
+use crate::symbols::{Member, MethodId, Modifiers, Symbols, TypeId, Visibility};
 
 /// All that a method overrides, implements or hides, all that does so to those, and so on. Source
 /// methods come in the order of the source. The walk stops at library methods, which come first.
@@ -57,8 +57,7 @@ fn hides(symbols: &Symbols, derived: MethodId, base: MethodId) -> bool {
     }
     let owner = seen_as(symbols, &symbols.self_type(ours.owner), theirs.owner);
     let is_generic = !ours.type_params.is_empty() && ours.modifiers.contains(Modifiers::NEW);
-    let is_visible =
-        theirs.visibility > crate::symbols::Visibility::Private || !is_source_type(symbols, theirs.owner);
+    let is_visible = theirs.visibility > Visibility::Private || !is_source_type(symbols, theirs.owner);
     is_visible
         && (is_generic
             || ours

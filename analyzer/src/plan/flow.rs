@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::graph::UseKind;
-use super::query::{callee, contracts, is_source, is_stream_like, operands};
+use super::query::{callee, contracts, is_published, is_source, is_stream_like, operands};
 use super::survey::Survey;
 use super::tree::returned_values;
 use crate::ir::{Body, BodyId, ExprId, ExprKind, LocalId, Node, Operator, StmtKind};
-use crate::symbols::{Constant, MethodId, MethodKind, RefKind, Symbols, Type};
+use crate::symbols::{Constant, Known, MethodId, MethodKind, Modifiers, RefKind, Symbols, Type};
 
 /// How many expressions one question may visit before the answer is no.
 const BUDGET: usize = 2000;
@@ -61,7 +61,7 @@ pub(super) fn library_maker(symbols: &Symbols, body: &Body, expr: ExprId) -> Opt
         _ => return None,
     };
     let returns = &symbols.method(method).returns;
-    let is_specific = matches!(returns, Type::Named(..)) && !returns.is(crate::symbols::Known::Object);
+    let is_specific = matches!(returns, Type::Named(..)) && !returns.is(Known::Object);
     (is_specific && !is_source(symbols, method)).then_some(method)
 }
 
@@ -119,7 +119,7 @@ fn results(survey: &Survey, method: MethodId) -> Option<Vec<Value>> {
                     returned_values(survey.body(function), survey.program.function(function).block);
                 values.extend(returned.map(|value| (function.body, value)));
             }
-            None if symbols.method(target).modifiers.contains(crate::symbols::Modifiers::ABSTRACT) => {}
+            None if symbols.method(target).modifiers.contains(Modifiers::ABSTRACT) => {}
             None => return None,
         }
     }
@@ -153,9 +153,8 @@ fn local_sources(survey: &Survey, id: BodyId, local: LocalId) -> Option<Vec<Valu
     }
     // What callers outside the solution pass reaches only methods that stay as they are.
     let owner = body.functions[body.locals[local].function as usize].method;
-    (!values.is_empty()
-        || body.locals[local].is_parameter && super::query::is_published(survey.program, owner))
-    .then_some(values)
+    (!values.is_empty() || body.locals[local].is_parameter && is_published(survey.program, owner))
+        .then_some(values)
 }
 
 /// What the calls in the solution pass for a parameter.

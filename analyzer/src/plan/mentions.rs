@@ -7,7 +7,7 @@ use super::text::{Token, is_word_part, tokens, words};
 use crate::ir::{ExprId, FunctionId, Program};
 use crate::project::FileId;
 use crate::span::Span;
-use crate::symbols::{Modifiers, Name};
+use crate::symbols::{Modifiers, Name, TypeId};
 
 /// The words after which a name is used, and not declared.
 const BEFORE_A_USE: &[&str] =
@@ -60,11 +60,7 @@ impl Mentions {
 
     /// Whether something may use a method of this name without our seeing it.
     pub fn may_use(&self, name: &str) -> bool {
-        self.is_in_code(name) || self.strings.contains(name) || self.is_foreign(name)
-    }
-
-    pub fn is_in_code(&self, name: &str) -> bool {
-        self.loose.contains(name)
+        self.loose.contains(name) || self.strings.contains(name) || self.is_foreign(name)
     }
 
     pub fn is_foreign(&self, name: &str) -> bool {
@@ -89,7 +85,7 @@ impl Mentions {
     }
 
     /// Attributes name methods too: `[TestCaseSource("Rows")]`.
-    fn read_members(&mut self, program: &Program, id: crate::symbols::TypeId) {
+    fn read_members(&mut self, program: &Program, id: TypeId) {
         let symbols = &program.symbols;
         let shape = symbols.shape(id);
         let methods = || shape.methods.iter().map(|&method| symbols.method(method));

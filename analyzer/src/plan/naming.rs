@@ -7,6 +7,7 @@ use super::query::{enclosing_types, is_nested_function, lineage, text_of};
 use super::survey::Survey;
 use super::text::words;
 use super::tree::span_of;
+use crate::ir::Node;
 use crate::symbols::{Member, Method, MethodId, Modifiers, Name, TypeId};
 
 pub(super) struct Namer<'a> {
@@ -58,7 +59,7 @@ impl<'a> Namer<'a> {
         if is_nested_function(survey.symbols.method(member)) {
             return survey.graph.function(member).is_some_and(|function| {
                 let body = survey.body(function);
-                let code = span_of(body, crate::ir::Node::Stmt(body.functions[0].block));
+                let code = span_of(body, Node::Stmt(body.functions[0].block));
                 words(&text_of(survey.program, function)[code.range()]).any(|word| word == name)
             });
         }

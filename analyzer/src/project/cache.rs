@@ -12,7 +12,7 @@ use super::msbuild::{Answer, MsBuild, Question};
 use super::{installed, paths};
 
 /// Raise it whenever an answer's form or meaning changes.
-const FORMAT: u32 = 3;
+const FORMAT: u32 = 4;
 const VARIABLES: [&str; 4] = ["NUGET_PACKAGES", "RestoreSources", "DOTNET_CLI_HOME", "Platform"];
 
 /// MSBuild, with a memory.

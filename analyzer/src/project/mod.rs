@@ -85,6 +85,8 @@ pub(crate) struct Project {
     /// Assembly names from the project file. Attributes in the source may name more.
     pub internals_visible_to: Vec<String>,
     pub nullable: bool,
+    /// `AnalysisMode` makes warnings of what the SDK's analyzers otherwise only suggest.
+    pub warns_of_suggestions: bool,
     pub is_executable: bool,
     pub is_test: bool,
     /// Others may compile against its public members.

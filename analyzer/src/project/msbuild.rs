@@ -54,14 +54,23 @@ pub struct Compilation {
     pub(super) usings: Vec<String>,
     pub(super) friends: Vec<String>,
     pub(super) nullable: bool,
+    pub(super) warns_of_suggestions: bool,
     pub(super) is_program: bool,
     pub(super) is_test: Option<bool>,
 }
 
 impl Compilation {
     /// The properties that `set_property` has a use for.
-    pub(super) const PROPERTIES: [&str; 6] =
-        ["TargetFramework", "AssemblyName", "LangVersion", "Nullable", "OutputType", "IsTestProject"];
+    pub(super) const PROPERTIES: [&str; 8] = [
+        "TargetFramework",
+        "AssemblyName",
+        "LangVersion",
+        "Nullable",
+        "AnalysisMode",
+        "AnalysisLevel",
+        "OutputType",
+        "IsTestProject",
+    ];
 
     pub fn set_property(&mut self, name: &str, value: &str) {
         let lower = value.trim().to_ascii_lowercase();
@@ -70,6 +79,10 @@ impl Compilation {
             "AssemblyName" => self.assembly_name = value.to_owned(),
             "LangVersion" => self.language = lower,
             "Nullable" => self.nullable = lower == "enable" || lower == "annotations",
+            "AnalysisMode" | "AnalysisLevel" => {
+                let modes = ["minimum", "recommended", "all", "allenabledbydefault"];
+                self.warns_of_suggestions |= modes.iter().any(|mode| lower.ends_with(mode));
+            }
             "OutputType" => self.is_program = lower.ends_with("exe"),
             "IsTestProject" => self.is_test = lower.parse().ok(),
             _ => {}

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
+use super::conditional_compilation::inactive_words;
 use super::{Reason, Verdict};
-use crate::ir::{Body, ExprId, ExprKind, FunctionId, Node};
+use crate::ir::{Body, Callee, Expr, ExprId, ExprKind, FunctionId, Node, StmtKind};
 use crate::plan::entry::{Entry, entry};
 use crate::plan::query::{
     callee, has_attribute, is_nested_function, is_source_type, lineage, operands, owner_name, text_of,
@@ -11,7 +12,7 @@ use crate::plan::query::{
 use crate::plan::survey::Survey;
 use crate::plan::text::words;
 use crate::plan::tree::{as_call, is_within};
-use crate::symbols::{Constant, MethodId, Type, TypeId, Visibility};
+use crate::symbols::{Attribute, Constant, MethodId, Type, TypeId, Visibility};
 
 pub(super) static REFLECTION: Reason = Reason {
     code: "reflection",
@@ -78,7 +79,7 @@ pub(super) fn check(survey: &Survey, members: &[MethodId]) -> Verdict {
     let is_entry = members.iter().any(|&member| entry(survey.program, member).is_some());
     for &member in members {
         let method = survey.symbols.method(member);
-        let is_unknown = |attribute: &crate::symbols::Attribute| !HARMLESS.contains(&attribute.name.as_str());
+        let is_unknown = |attribute: &Attribute| !HARMLESS.contains(&attribute.name.as_str());
         ATTRIBUTE.when(!is_entry && method.attributes.iter().any(is_unknown))?;
         REFLECTION.when(!is_nested_function(method) && reflected(survey).listed.contains(&method.owner))?;
         REFLECTION.when(survey.graph.uses_in(member).any(|used| looks_at_frames(survey, used.method)))?;
@@ -93,9 +94,7 @@ pub(in crate::plan) fn is_needed(survey: &Survey, members: &[MethodId]) -> bool 
         let method = symbols.method(member);
         let is_quoted = mentions.quotes(&method.name).iter().any(|&(at, _)| !is_inside(survey, at, members));
         if is_nested_function(method) {
-            let body = survey.graph.function(member).map(|function| function.body);
-            return mentions.quotes(&method.name).iter().any(|(at, _)| Some(at.body) == body) && is_quoted
-                || mentions.is_in_code(&method.name);
+            return is_named_nearby(survey, member);
         }
         let may_implement_unknown = method.visibility == Visibility::Public
             && symbols.ancestors(method.owner).contains(&Type::Unknown);
@@ -107,7 +106,12 @@ pub(in crate::plan) fn is_needed(survey: &Survey, members: &[MethodId]) -> bool 
 }
 
 pub(in crate::plan) fn check_copy(survey: &Survey, members: &[MethodId], entry: Option<Entry>) -> Verdict {
-    NEEDED.when(entry.is_some() || members.iter().any(|&member| passes_its_name(survey, member)))
+    // A local function that stayed only for its name would be unused, which warns.
+    let resists = |&member: &MethodId| {
+        passes_its_name(survey, member)
+            || is_nested_function(survey.symbols.method(member)) && is_named_nearby(survey, member)
+    };
+    NEEDED.when(entry.is_some() || members.iter().any(resists))
 }
 
 /// Whether a new name would show in what the methods do.
@@ -115,6 +119,22 @@ pub(in crate::plan) fn tells_its_name(survey: &Survey, members: &[MethodId]) -> 
     let quotes = survey.mentions.quotes(&survey.symbols.method(members[0]).name);
     quotes.iter().any(|&(at, _)| is_inside(survey, at, members))
         || members.iter().any(|&member| passes_its_name(survey, member))
+}
+
+/// Whether the member round a local function names it in another way than by a call that is bound.
+fn is_named_nearby(survey: &Survey, local: MethodId) -> bool {
+    let Some(function) = survey.graph.function(local) else { return false };
+    let (body, name) = (survey.body(function), &survey.symbols.method(local).name);
+    let is_unbound = |expr: &Expr| match &expr.kind {
+        ExprKind::Call(call) => matches!(&call.callee, Callee::Unknown(called) if called == name),
+        ExprKind::MethodGroup { method: None, name: named, .. } => named == name,
+        _ => false,
+    };
+    let functions = (0..body.functions.len() as u32).map(|index| FunctionId { index, ..function });
+    let mut quotes = survey.mentions.quotes(name).iter();
+    quotes.any(|&(at, _)| at.body == function.body && !is_inside(survey, at, &[local]))
+        || body.exprs.values().any(is_unbound)
+        || functions.flat_map(|each| inactive_words(survey, each)).flat_map(words).any(|word| word == name)
 }
 
 fn is_inside(survey: &Survey, at: FunctionId, members: &[MethodId]) -> bool {
@@ -180,7 +200,7 @@ fn described(survey: &Survey, function: FunctionId, body: &Body, subject: ExprId
     let named: Vec<TypeId> = match &body.exprs[subject].kind {
         ExprKind::Local(local) => {
             let initializers = body.stmts.values().filter_map(|stmt| match &stmt.kind {
-                crate::ir::StmtKind::Declare { declarators, .. } => {
+                StmtKind::Declare { declarators, .. } => {
                     declarators.iter().find(|each| each.local == *local)?.value
                 }
                 _ => None,

@@ -132,8 +132,11 @@ mod tests {
                 File.ReadAllText("a"); //= conditional-compilation
             #if OTHER
                 Span<int> numbers = stackalloc int[1];
+                Shared();
             #endif
-            }"#,
+            }
+            Shared();
+            void Shared() => File.ReadAllText("a"); //= known-by-name"#,
         )
         .language(120)
         .check();

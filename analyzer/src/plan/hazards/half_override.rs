@@ -7,7 +7,7 @@ use crate::plan::flow::{Judgement, all_origins, library_maker, wrapped};
 use crate::plan::pairs::Pair;
 use crate::plan::query::{descends, is_source, is_source_type, is_stream_like, lineage, operands};
 use crate::plan::survey::Survey;
-use crate::symbols::{MethodId, Modifiers, Name, Type, TypeId};
+use crate::symbols::{Known, MethodId, Modifiers, Name, Type, TypeId};
 
 pub(super) static REASON: Reason = Reason {
     code: "half-overridden",
@@ -53,6 +53,8 @@ pub(super) fn check(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
         return Ok(());
     }
     let namespace = &symbols.type_def(symbols.method(pair.twin).owner).namespace;
+    // A writer may flush as it writes, and a stream does not.
+    let is_on_stream = descends(symbols, method.owner, &["System.IO.Stream"]);
     let mut classes = Vec::new();
     let operands = operands(survey.body(function), site.at.call);
     let receiver = operands.first().and_then(|&first| survey.body(function).exprs[first].ty.definition());
@@ -61,8 +63,9 @@ pub(super) fn check(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
             namespace.starts_with(calls) && descends(symbols, half.class, &[hook])
         };
         REASON.when(HOOKS.iter().any(is_hook))?;
-        let is_wrapped =
-            is_stream_like(symbols, &Type::plain(half.class)) && may_lead_to(&method.name, &half.name);
+        let is_wrapped = is_stream_like(symbols, &Type::plain(half.class))
+            && may_lead_to(&method.name, &half.name)
+            && !(half.name == "Flush" && is_on_stream);
         if is_wrapped || half.name == method.name {
             classes.push(half.class);
         }
@@ -88,7 +91,7 @@ fn is_none_of(survey: &Survey, function: FunctionId, value: ExprId, classes: &[T
     let judge = |body, id: ExprId| {
         let body = survey.program.body(body);
         let expr = &body.exprs[id];
-        let Some(ty) = expr.ty.definition().filter(|_| !expr.ty.is(crate::symbols::Known::Object)) else {
+        let Some(ty) = expr.ty.definition().filter(|_| !expr.ty.is(Known::Object)) else {
             return Judgement::Good;
         };
         let may_wrap = has_streams && is_stream_like(symbols, &expr.ty);

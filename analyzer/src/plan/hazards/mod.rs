@@ -30,9 +30,10 @@ use std::cell::{OnceCell, RefCell};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::{Site, Target};
+use super::query::method_of;
 use super::survey::Survey;
 use crate::ir::{ExprId, FunctionId};
-use crate::symbols::{MethodId, TypeId};
+use crate::symbols::{MethodId, Modifiers, TypeId};
 
 pub(super) struct Reason {
     /// Stable, in kebab case.
@@ -68,8 +69,7 @@ pub(super) fn check_body(survey: &Survey, function: FunctionId) -> Verdict {
     off_limits::check(survey, function)?;
     delegates::check(survey, function)?;
     member_kind::check(survey, function)?;
-    if super::query::method_of(survey.program, function).modifiers.contains(crate::symbols::Modifiers::ASYNC)
-    {
+    if method_of(survey.program, function).modifiers.contains(Modifiers::ASYNC) {
         return Ok(());
     }
     stack_only::check_body(survey, function)?;
@@ -122,7 +122,7 @@ pub(super) fn must_stay_in_place(survey: &Survey, site: &Site) -> bool {
         )
         || stack_only::has_locals(survey, function)
         || thread_bound::matters_in(survey, function)
-        || task_returning::applies(super::query::method_of(survey.program, function))
+        || task_returning::applies(method_of(survey.program, function))
 }
 
 /// Whether an object is sure to be disposed of by the library's own code, in either way.

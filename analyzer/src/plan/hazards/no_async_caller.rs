@@ -1,5 +1,7 @@
 //! A method gets an async form only if something would await it.
 
+use std::collections::VecDeque;
+
 use super::Reason;
 use crate::plan::candidates::{Candidates, Target};
 use crate::plan::spread::Outcome;
@@ -41,8 +43,7 @@ pub(in crate::plan) fn causes(candidates: &Candidates, outcome: &Outcome) -> Vec
             "`{name}` is never called where it could be awaited; call it from async code, or set `public-api` for a library"
         ));
     }
-    let mut pending: std::collections::VecDeque<_> =
-        (0..units.len()).filter(|&unit| causes[unit].is_some()).collect();
+    let mut pending: VecDeque<_> = (0..units.len()).filter(|&unit| causes[unit].is_some()).collect();
     while let Some(unit) = pending.pop_front() {
         for &callee in &callees[unit] {
             if causes[callee].is_none() {

@@ -1,7 +1,7 @@
 //! What the compiler knows about nulls does not all carry over to a task.
 
 use super::{Reason, Verdict};
-use crate::plan::query::has_attribute;
+use crate::plan::query::{contracts, has_attribute};
 use crate::plan::survey::Survey;
 use crate::symbols::{Method, MethodId, Type};
 
@@ -59,7 +59,7 @@ fn missing_marks(survey: &Survey, members: &[MethodId], id: MethodId) -> Option<
         (is_checked(survey, method) && (marks > 0 || !is_open)).then_some(marks)
     };
     let own = marks(id).filter(|_| !survey.symbols.is_value_type(&survey.symbols.method(id).returns))?;
-    let contracts = crate::plan::query::contracts(survey.symbols, id);
+    let contracts = contracts(survey.symbols, id);
     Some(contracts.into_iter().filter(|each| members.contains(each)).filter_map(marks).max()? - own)
 }
 

@@ -4,6 +4,7 @@ use petgraph::Direction;
 
 use super::{Reason, Verdict};
 use crate::ir::{Body, ExprId, ExprKind, FunctionId, LocalId, StmtKind};
+use crate::plan::graph::Use;
 use crate::plan::query::method_of;
 use crate::plan::survey::Survey;
 use crate::plan::tree::{exprs_in, is_within};
@@ -20,8 +21,7 @@ pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
         return Ok(());
     }
     let body = survey.body(function);
-    let is_local =
-        |used: &crate::plan::graph::Use| survey.symbols.method(used.method).kind == MethodKind::LocalFunction;
+    let is_local = |used: &Use| survey.symbols.method(used.method).kind == MethodKind::LocalFunction;
     let called = survey.graph.closure([survey.method_id(function)], Direction::Outgoing, is_local);
     let exprs = called
         .into_iter()

@@ -23,7 +23,7 @@ pub(super) fn check_body(survey: &Survey, function: FunctionId) -> Verdict {
     SIGNATURE.when(has_stack_signature(symbols, method_of(survey.program, function)))?;
     let takes_address =
         |id: ExprId| matches!(body.exprs[id].kind, ExprKind::Unary { op: Operator::AddressOf, .. });
-    LIVE.when(exprs_in(body, survey.code(function)).any(takes_address))?;
+    super::position::UNSAFE.when(exprs_in(body, survey.code(function)).any(takes_address))?;
     let mut stmts = stmts_in(body, survey.program.function(function).block);
     let is_old = language(project_of(survey.program, function)) < 130;
     LIVE.when(

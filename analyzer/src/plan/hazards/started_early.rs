@@ -11,7 +11,7 @@ use crate::plan::graph::{Use, UseKind};
 use crate::plan::pairs::{configured_task, wait_of};
 use crate::plan::query::{callee, contracts, method_of, owner_name};
 use crate::plan::survey::Survey;
-use crate::plan::tree::{exprs_in, nodes_in};
+use crate::plan::tree::{as_call, exprs_in, nodes_in, span_of};
 use crate::symbols::{MethodKind, Modifiers, Type};
 
 pub(super) static REASON: Reason = Reason {
@@ -132,11 +132,11 @@ fn code_up_to_await(survey: &Survey, function: FunctionId, task: ExprId) -> Opti
                 .find(|&id| awaits_task(id))
                 .map(|id| body.exprs[id].span.end)?;
             let nodes = rest[..=last].iter().flat_map(|&stmt| nodes_in(body, Node::Stmt(stmt)));
-            nodes.filter(|&node| crate::plan::tree::span_of(body, node).end <= end).collect()
+            nodes.filter(|&node| span_of(body, node).end <= end).collect()
         }
     };
     let only_waits = |id: ExprId| {
-        let taker = crate::plan::tree::as_call(body, id).and_then(callee);
+        let taker = as_call(body, id).and_then(callee);
         is_await(id)
             || taker.is_some_and(|method| owner_name(survey.symbols, method) == "System.Threading.Tasks.Task")
     };

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::{Reason, Verdict};
-use crate::ir::{Body, ExprId, ExprKind, FunctionId};
+use crate::ir::{Arg, Body, Call, ExprId, ExprKind, FunctionId};
 use crate::plan::query::{callee, method_of};
 use crate::plan::survey::Survey;
 use crate::plan::tree::exprs_in;
-use crate::symbols::{MethodId, Modifiers, RefKind, Symbols, TypeKind};
+use crate::symbols::{Known, MethodId, Modifiers, RefKind, Symbols, TypeKind};
 
 pub(super) static REASON: Reason = Reason {
     code: "mutable-struct",
@@ -30,7 +30,7 @@ fn may_change_this(survey: &Survey, start: MethodId) -> bool {
         let is_read_only = (method.modifiers | owner.modifiers).contains(Modifiers::READONLY);
         if is_read_only
             || owner.kind == TypeKind::Class
-            || crate::symbols::Known::of(method.owner).is_some() && owner.kind == TypeKind::Struct
+            || Known::of(method.owner).is_some() && owner.kind == TypeKind::Struct
         {
             continue;
         }
@@ -67,7 +67,7 @@ fn may_change_this(survey: &Survey, start: MethodId) -> bool {
 }
 
 /// The receiver of a `ref this` extension is passed by reference without a word.
-fn is_by_ref(symbols: &Symbols, call: &crate::ir::Call, arg: &crate::ir::Arg) -> bool {
+fn is_by_ref(symbols: &Symbols, call: &Call, arg: &Arg) -> bool {
     let param =
         callee(call).zip(arg.param).and_then(|(id, index)| symbols.method(id).params.get(usize::from(index)));
     matches!(param.map_or(arg.ref_kind, |param| param.ref_kind), RefKind::Ref | RefKind::Out)

@@ -1,10 +1,10 @@
 //! After an await, a method may go on in another thread.
 
 use petgraph::Direction;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Reason, Verdict};
-use crate::ir::{ExprKind, FunctionId, Node};
+use crate::ir::{ExprId, ExprKind, FunctionId, Node};
 use crate::plan::candidates::Site;
 use crate::plan::entry::{Entry, entry};
 use crate::plan::graph::{Use, UseKind};
@@ -162,8 +162,7 @@ fn events<'a>(survey: &'a Survey) -> &'a Events {
 /// For the calls that take a lock only on some receivers, or with some arguments.
 fn acquires(survey: &Survey, used: &Use) -> bool {
     let (body, Node::Expr(id)) = (survey.body(used.function), used.node) else { return false };
-    let is_mutex =
-        |id: crate::ir::ExprId| is_a(survey.symbols, &body.exprs[id].ty, &["System.Threading.Mutex"]);
+    let is_mutex = |id: ExprId| is_a(survey.symbols, &body.exprs[id].ty, &["System.Threading.Mutex"]);
     let first = operands(body, id).first().copied();
     match body.exprs[id].kind {
         ExprKind::New { .. } if is_mutex(id) => first.is_some_and(|owned| {
@@ -208,7 +207,7 @@ impl Events {
 
     /// Level by level, so that a caller has both ends of a lock before it is asked what it leaves.
     fn spread(&mut self, survey: &Survey) {
-        let mut done = rustc_hash::FxHashSet::default();
+        let mut done = FxHashSet::default();
         let mut changed: Vec<_> = self.0.keys().copied().collect();
         while !changed.is_empty() {
             let kinds = [Kind::Acquire, Kind::Release, Kind::Touch];

@@ -34,7 +34,10 @@ pub(super) fn choose(
     let fit =
         Fit { program, body, call, ours: &ours, token, is_query: requires == Some(Condition::DatabaseQuery) };
     let overloads: Vec<_> = named.methods.iter().map(|&id| Signature::of(symbols, request, id)).collect();
-    let fitting = overloads.iter().filter_map(|twin| Some((twin, fit.adapt(twin)?)));
+    let is_as_generic = |twin: &&Signature| {
+        symbols.method(twin.id).type_params.len() == symbols.method(request.method).type_params.len()
+    };
+    let fitting = overloads.iter().filter(is_as_generic).filter_map(|twin| Some((twin, fit.adapt(twin)?)));
     let (twin, adaptation) = fitting.min_by_key(|(twin, adaptation)| {
         let passes_token = adaptation.added.iter().any(|(_, added)| matches!(added, Added::Variable(_)));
         let differences = ours.types.iter().zip(&twin.types).filter(|(a, b)| !a.is_identical(b)).count();

@@ -39,7 +39,10 @@ pub(in crate::plan) fn wait_of(symbols: &Symbols, body: &Body, id: ExprId) -> Op
         _ => return None,
     };
     let ty = &body.exprs[task].ty;
-    let is_call = as_call(body, task).is_some_and(|call| call.form != CallForm::Hidden);
+    // A generic method that happens to give a task may become async itself.
+    let gives_task = |method| symbols.method(method).returns.task_result().is_some();
+    let is_call = as_call(body, task)
+        .is_some_and(|call| call.form != CallForm::Hidden && callee(call).is_none_or(gives_task));
     let wait = Wait { wraps_failures: wait.wraps_failures && !super::is_value_task(ty), ..wait };
     (is_call && ty.task_result().is_some()).then_some((task, wait))
 }

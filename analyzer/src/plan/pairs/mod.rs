@@ -13,10 +13,10 @@ use super::CallRef;
 use super::query::{callee, project_id};
 use super::tree::as_call;
 use crate::config::{Condition, Config};
-use crate::ir::{CallForm, ExprId, Program};
+use crate::ir::{CallForm, ExprId, ExprKind, Program};
 use crate::project::ProjectId;
 use crate::span::Span;
-use crate::symbols::{Known, MethodId, Name, Type, TypeId};
+use crate::symbols::{Known, MethodId, Name, Symbols, Type, TypeId};
 
 pub(super) struct Seed {
     pub at: CallRef,
@@ -121,7 +121,7 @@ pub(super) fn has_twin(program: &Program, config: &Config, id: MethodId) -> bool
 fn is_console(program: &Program, at: CallRef, receiver: ExprId) -> bool {
     let symbols = &program.symbols;
     match program.body(at.function.body).exprs[receiver].kind {
-        crate::ir::ExprKind::Property { property, .. } => {
+        ExprKind::Property { property, .. } => {
             symbols.type_def(symbols.property(property).owner).full_name == "System.Console"
         }
         _ => false,
@@ -133,7 +133,7 @@ pub(super) fn is_value_task(ty: &Type) -> bool {
 }
 
 /// Whether no value of either type is taken for the other.
-pub(super) fn are_unrelated(symbols: &crate::symbols::Symbols, first: &Type, second: &Type) -> bool {
+pub(super) fn are_unrelated(symbols: &Symbols, first: &Type, second: &Type) -> bool {
     !arguments::may_convert(symbols, first, second) && !arguments::may_convert(symbols, second, first)
 }
 
@@ -155,12 +155,16 @@ mod tests {
             Thread.Sleep(1);
             var client = new Client();
             client.Find();
+            client.Query<int>(); //= converted
             client.Old();
             client.Page();
             client.Page(2); //= converted
             class Client {
                 public int Find() => 0;
                 public Task<bool> FindAsync() => Task.FromResult(true);
+                public T? Query<T>() => default;
+                public Task<object> QueryAsync() => Task.FromResult(new object());
+                public Task<T?> QueryAsync<T>() => Task.FromResult<T?>(default);
                 public void Old() { }
                 [Obsolete] public Task OldAsync() => Task.CompletedTask;
                 public void Page(int size = 1) { }

@@ -5,7 +5,7 @@ use super::{await_suffix, imports};
 use crate::ir::{Body, ExprId, ExprKind, Node, Program, StmtKind};
 use crate::plan::text::{tokens, tokens_from, words};
 use crate::plan::tree::{Tree, span_of};
-use crate::plan::{CallRef, Guard, NewAwait, Plan, guard_of};
+use crate::plan::{CallRef, Guard, NewAwait, Plan, guard_of, language};
 use crate::rewrite::edits::Edits;
 use crate::span::Span;
 
@@ -98,7 +98,7 @@ fn null_test(program: &Program, plan: &Plan, tree: &Tree, at: CallRef, receiver:
     let file = program.solution.file(body.file);
     let is_local = |receiver: ExprId| matches!(body.exprs[receiver].kind, ExprKind::Local(_));
     if is_local(receiver) {
-        let has_not = crate::plan::language(program.solution.project_of(body.file)) >= 90;
+        let has_not = language(program.solution.project_of(body.file)) >= 90;
         let test = if has_not { "is not null" } else { "is object" };
         return (test.into(), file.slice(body.exprs[receiver].span).into());
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::layout::{documentation, line_end, new_line};
 use crate::ir::Program;
-use crate::plan::text::{Token, tokens_from, words};
+use crate::plan::text::{Token, nesting_change, tokens_from, words};
 use crate::plan::{Form, Plan};
 use crate::project::FileId;
 use crate::rewrite::edits::Edits;
@@ -137,7 +137,7 @@ fn usings(program: &Program, file: FileId) -> Vec<Using> {
         let is_statement = inside.iter().any(|token| matches!(token.text, "(" | "var" | "new"));
         let Some(end) = tokens_from(text, last.span.end).next().filter(|_| !is_statement) else { break };
         let opened = program.layout(file).conditionals.iter().filter(|line| line.start < first.span.start);
-        let depth: i32 = opened.map(|line| &text[line.range()]).map(crate::plan::text::nesting_change).sum();
+        let depth: i32 = opened.map(|line| &text[line.range()]).map(nesting_change).sum();
         found.push(Using {
             target: inside.iter().map(|token| token.text).collect::<String>().replace("global::", ""),
             span: Span::new(first.span.start, end.span.end),

@@ -5,6 +5,7 @@ mod awaits;
 mod bodies;
 mod imports;
 mod layout;
+mod pragmas;
 mod renaming;
 mod returns;
 mod signatures;
@@ -58,5 +59,6 @@ pub(super) fn file(program: &Program, plan: &Plan, file: FileId, edits: &mut Edi
         .iter()
         .for_each(|signature| signatures::without_body(program, plan, file, signature, edits));
     own.crefs.iter().for_each(|(span, name)| edits.replace(*span, name.as_str()));
+    pragmas::add(program, plan, own, edits);
     imports::add(program, plan, file, edits);
 }

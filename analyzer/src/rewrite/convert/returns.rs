@@ -1,10 +1,10 @@
 //! The `return` statements of methods that return a task without `async`, before or after the edit.
 
-use super::layout::{before_brace, level, line_start, new_line, space_before};
+use super::layout::{before_brace, indent, level, line_end, line_start, new_line, space_before};
 use super::{await_suffix, imports};
-use crate::ir::{Body, ExprId, ExprKind, FunctionId, Program, StmtId, StmtKind};
+use crate::ir::{Body, ExprId, ExprKind, FunctionId, Node, Program, StmtId, StmtKind};
 use crate::plan::text::{brackets_from, tokens};
-use crate::plan::tree::stmts_in;
+use crate::plan::tree::{as_call, stmts_in};
 use crate::plan::{NewSignature, Plan, Returned, returned};
 use crate::rewrite::edits::Edits;
 use crate::span::Span;
@@ -86,8 +86,7 @@ pub(super) fn await_returned_tasks(program: &Program, plan: &Plan, id: FunctionI
             matches!(&body.stmts[function.block].kind, StmtKind::Block(stmts) if stmts.last() == Some(&stmt));
         match returned(&program.symbols, body, value) {
             Returned::Value(_) if has_result => {
-                let name_end =
-                    crate::plan::tree::as_call(body, value).map_or(span.start, |call| call.name_span.end);
+                let name_end = as_call(body, value).map_or(span.start, |call| call.name_span.end);
                 let Some(inside) = last_brackets(text, name_end, span.end) else { continue };
                 edits.replace(Span::new(span.start, inside.start), "");
                 edits.replace(Span::new(inside.end, span.end), "");
@@ -135,12 +134,7 @@ fn add_last_statement(block: Span, statement: &str, edits: &mut Edits) {
     let (text, close) = (edits.original(), block.end - 1);
     let start = line_start(text, close);
     if text[start as usize..close as usize].trim().is_empty() {
-        let line = format!(
-            "{}{}{statement}{}",
-            super::layout::indent(text, close),
-            level(text),
-            super::layout::line_end(text, start - 1)
-        );
+        let line = format!("{}{}{statement}{}", indent(text, close), level(text), line_end(text, start - 1));
         edits.prepend(start, line);
     } else {
         let gap = if text[..close as usize].ends_with(' ') { "" } else { " " };
@@ -194,9 +188,7 @@ fn breaks(body: &Body, stmt: StmtId) -> bool {
         StmtKind::Loop { .. } | StmtKind::ForEach(_) | StmtKind::Switch { .. } => false,
         _ => {
             let mut found = false;
-            body.each_part(stmt, |part| {
-                found |= matches!(part, crate::ir::Node::Stmt(inner) if breaks(body, inner))
-            });
+            body.each_part(stmt, |part| found |= matches!(part, Node::Stmt(inner) if breaks(body, inner)));
             found
         }
     }

@@ -261,6 +261,31 @@ fn a_method_that_returned_a_task_unwraps_it() {
 }
 
 #[test]
+fn analyzers_that_only_async_code_wakes_are_kept_quiet() {
+    let patch = r#"
+ class Pump {
+     async Task Run(StreamReader reader) {
+         await Task.Yield();
+-        Drain(reader);
++        await DrainAsync(reader);
+     }
++#pragma warning disable CA1835, CA2024
+     /// <summary>Drains.</summary>
+-    void Drain(StreamReader reader) {
+-        while (!reader.EndOfStream) reader.BaseStream.Write([1], 0, 1);
++    async Task DrainAsync(StreamReader reader) {
++        while (!reader.EndOfStream) await reader.BaseStream.WriteAsync([1], 0, 1);
+     }
++#pragma warning restore CA1835, CA2024
+ }
+"#;
+    check_with(patch, |mut case| {
+        case.solution.projects[0].warns_of_suggestions = true;
+        case
+    });
+}
+
+#[test]
 fn leaving_a_call_out_leaves_its_callers_untouched() {
     let patch = r#"
  First();
