@@ -144,10 +144,11 @@ impl<'a> Query<'a> {
     }
 }
 
+/// A slot, and the start of the path to its object.
+type Write = (Option<Slot>, Option<(Root, Option<Step>)>);
+
 /// The writes, without what differs between two bodies that do the same.
-fn written<'a>(
-    accesses: impl Iterator<Item = &'a Access>,
-) -> BTreeSet<(Option<Slot>, Option<(Root, Option<Step>)>)> {
+fn written<'a>(accesses: impl Iterator<Item = &'a Access>) -> BTreeSet<Write> {
     let writes = accesses.filter(|access| access.mode == Mode::Write && access.value.site().is_none());
     let describe = |access: &Access| {
         let path = Some((access.value.root, access.value.first()));

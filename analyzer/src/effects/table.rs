@@ -50,7 +50,10 @@ impl Table {
     }
 
     fn rule(&self, index: usize) -> &EffectRule {
-        self.users.get(index).map_or_else(|| &BUILT_IN[index - self.users.len()], |rule| rule)
+        match index.checked_sub(self.users.len()) {
+            Some(built_in) => &BUILT_IN[built_in],
+            None => &self.users[index],
+        }
     }
 
     fn candidates(&self, symbols: &Symbols, owner: TypeId) -> &[usize] {

@@ -3,7 +3,7 @@
 use super::Walker;
 use super::calls::{Invocation, Operand, Outcome};
 use crate::config::effect_rule::Callback;
-use crate::effects::access::{Accesses, Ignorance, Mode, Slot, World};
+use crate::effects::access::{Ignorance, Mode, Slot, World};
 use crate::effects::binding::Binding;
 use crate::effects::graph::Key;
 

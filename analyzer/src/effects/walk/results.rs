@@ -89,7 +89,7 @@ impl<'a> Walker<'a> {
                 self.items_of(operand)
             }
             _ if matches!(operand.ty, Type::Array(..))
-                && !declared.is_some_and(|ty| Tag::of(ty) == Tag::ANY) =>
+                && declared.is_none_or(|ty| Tag::of(ty) != Tag::ANY) =>
             {
                 self.items_of(operand)
             }
