@@ -2,6 +2,7 @@
 
 mod build;
 mod events;
+mod forecast;
 mod replay;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ use asyncify_analyzer::Instrumented;
 
 use self::build::Builder;
 use self::events::Process;
+pub(crate) use self::forecast::Forecast;
 use self::replay::Frame;
 use crate::results::{Bar, Timeline};
 
@@ -65,7 +67,7 @@ impl Trace {
     }
 
     /// The time during which some root was running.
-    pub fn busy_ms(&self) -> f64 {
+    fn busy_ms(&self) -> f64 {
         let extend = |(busy, until): (f64, f64), root: &Root| {
             (busy + (root.time.end - root.time.start.max(until)).max(0.0), until.max(root.time.end))
         };
@@ -73,7 +75,7 @@ impl Trace {
     }
 
     /// How much sooner the run would have ended. Roots that ran side by side share their savings.
-    pub fn saving_ms(&self, switches: Switches) -> f64 {
+    fn saving_ms(&self, switches: Switches) -> f64 {
         let saving: f64 =
             self.roots.iter().map(|root| root.replayed_ms - root.frame.run(switches).ends).sum();
         let total: f64 = self.roots.iter().map(|root| root.time.end - root.time.start).sum();

@@ -7,6 +7,10 @@ const TRACE: &str = "E 0 0 1 0; S 0 1 2 0; E 1 1 3 0; S 2 3 4 0; R 0 3 4 0; P 1 
     P 2 3 0 500000; W 2 3 0 700000; D 0 0 2 700000; S 1 1 5 700000; R 0 1 5 700000; W 0 1 0 700000; D 0 0 5 1000000; P 9";
 
 fn trace() -> Trace {
+    read(TRACE)
+}
+
+fn read(events: &str) -> Trace {
     let at = || Position { file: "A.cs".into(), line: 1, column: 1 };
     let probes = Instrumented {
         changes: Vec::new(),
@@ -16,7 +20,7 @@ fn trace() -> Trace {
             .into(),
         passes: [0, 2, 2].map(|site| ProbedPass { site, at: at(), label: "Work();".into() }).into(),
     };
-    Trace::read(&[TRACE.replace(';', "\n")], &probes, &|_| true)
+    Trace::read(&[events.replace(';', "\n")], &probes, &|_| true)
 }
 
 #[test]
@@ -25,6 +29,13 @@ fn the_latest_awaits_can_hold_the_caller_back() {
     let ms = |passed: &[usize]| 1000.0 - trace.saving_ms(&|pass| !passed.contains(&pass));
     assert_eq!([ms(&[]), ms(&[1]), ms(&[1, 2])], [1000.0, 800.0, 700.0]);
     assert_eq!([ms(&[0]), ms(&[0, 1]), ms(&[0, 1, 2])], [700.0, 500.0, 700.0]);
+}
+
+#[test]
+fn one_disturbed_trace_does_not_move_the_forecast() {
+    let traces = [trace(), read(&TRACE.replace("500000", "310000")), trace()];
+    let forecast = Forecast::new(&traces, vec![vec![0, 1, 2]], vec![true; 3], 2000.0);
+    assert_eq!(forecast.ratio(&|pass| pass == 2), 0.75);
 }
 
 #[test]

@@ -11,6 +11,7 @@ use crate::Error;
 use crate::measure::stats::{self, median};
 use crate::results::{Call, Share, Strategy, Timelines, Workload};
 use crate::search::{Model, Space};
+use crate::trace::Forecast;
 
 /// For each of finding the fastest variant and shrinking it.
 const THINKING: Duration = Duration::from_secs(8);
@@ -26,7 +27,7 @@ pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Var
     lab.journal.run.strategy = Some(Strategy::Simulated);
     lab.progress.phase("Simulating", 1);
     let groups = survey.traces[0].groups(&analysis.groups(unmoved));
-    let predict = predictor(lab, survey);
+    let predict = predictor(lab, survey, &groups);
     let model = || Model::new(analysis, &predict, &groups, Instant::now() + THINKING);
     let fastest = model().fastest(unmoved.clone(), &mut lab.rng);
     let smallest = model().smallest(fastest.clone());
@@ -53,18 +54,26 @@ pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Var
 }
 
 /// A time loses the milliseconds that are saved. Any other metric shrinks in proportion.
-fn predictor<'a>(lab: &Lab<'a>, survey: &'a Survey) -> impl Fn(&Variant) -> f64 + use<'a> {
+fn predictor<'a>(
+    lab: &Lab<'a>,
+    survey: &'a Survey,
+    groups: &[Vec<usize>],
+) -> impl Fn(&Variant) -> f64 + use<'a> {
     let (analysis, run) = (lab.analysis, &lab.journal.run);
     let original = median(&run.original.samples_ms);
     let is_time = matches!(run.settings.workload, Workload::Test { .. } | Workload::Run { metric: None, .. });
-    move |variant| {
-        let savings = survey.traces.iter().map(|trace| {
-            let saving = trace.saving_ms(&|pass| analysis.awaits_at(variant, pass));
-            let whole = if is_time { trace.busy_ms().max(original) } else { trace.busy_ms() };
-            saving / whole.max(f64::MIN_POSITIVE)
-        });
-        original * (1.0 - median(&savings.collect::<Vec<_>>()))
-    }
+    let passes = || 0..survey.owners.len();
+    let of_group = |group: &Vec<usize>| {
+        passes().filter(|&pass| survey.owners[pass].is_some_and(|site| group.contains(&site))).collect()
+    };
+    let traced = passes().map(|pass| analysis.awaits_at(&survey.unmoved, pass)).collect();
+    let forecast = Forecast::new(
+        &survey.traces,
+        groups.iter().map(of_group).collect(),
+        traced,
+        if is_time { original } else { 0.0 },
+    );
+    move |variant| original * forecast.ratio(&|pass| analysis.awaits_at(variant, pass))
 }
 
 /// Every reached await as late as it goes.

@@ -22,6 +22,8 @@ pub(super) struct Survey {
     pub unmoved: Variant,
     /// Of `unmoved`. There is at least one.
     pub traces: Vec<Trace>,
+    /// For each pass, the index of its await in `Analysis::awaits`.
+    pub owners: Vec<Option<usize>>,
 }
 
 /// Leaves the switchboard in the lab. `None`, with a note, if it cannot be used.
@@ -56,8 +58,9 @@ pub(super) async fn take(lab: &mut Lab<'_>) -> Result<Option<Survey>, Error> {
         }
     }
     traces.drain(..usize::from(traces.len() > 1));
+    let owners = board.probes.passes.iter().map(|pass| board.probes.sites[pass.site].movable).collect();
     lab.switchboard = Some(board);
-    Ok(Some(Survey { unmoved, traces }))
+    Ok(Some(Survey { unmoved, traces, owners }))
 }
 
 /// Narrows the timing to some tests. Those of an interrupted run stay, since its samples are of them.
