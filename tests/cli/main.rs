@@ -17,4 +17,7 @@ mod scrambled;
 mod stored;
 mod support;
 mod sweep;
+mod tune;
+mod tune_frameworks;
+mod tune_search;
 mod usage;

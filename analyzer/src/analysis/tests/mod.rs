@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod moves;
+mod probes;
 mod spaces;
 
 use super::{Analysis, Variant, with_deep_stack};

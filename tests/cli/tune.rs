@@ -1,0 +1,175 @@
+//! `asyncify tune` with `--run`. The workloads are scripts that read the copy's source and print a cost,
+//! so that no verdict here depends on a clock.
+#![cfg(unix)]
+
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+use std::{fs, thread};
+
+use serde_json::Value;
+
+use crate::support::{BINARY, Run, Sandbox, needs_mono, needs_sdk};
+
+/// Its one other variant overlaps the two delays.
+const PROGRAM: &str = "await Task.Delay(40);\nawait Task.Delay(30);\nConsole.WriteLine(\"done\");\n";
+const PROJECT: &str = r#"<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup>
+  <OutputType>Exe</OutputType><TargetFramework>net8.0</TargetFramework><RollForward>Major</RollForward>
+  <ImplicitUsings>enable</ImplicitUsings></PropertyGroup></Project>"#;
+
+fn sandbox() -> Sandbox {
+    Sandbox::new(&[("app/Program.cs", PROGRAM), ("app/App.csproj", PROJECT), ("tmp/.keep", "")])
+}
+
+/// The original costs 100, and any other variant runs `variant`.
+fn tune(sandbox: &Sandbox, variant: &str, more: &[&str]) -> Command {
+    let script =
+        format!("if grep -q 'await Task.Delay(40)' Program.cs; then echo cost 100; else {variant}; fi");
+    let mut command =
+        sandbox.command(BINARY, &["tune", "app", "--exhaustive", "--metric", "cost", "--run", &script]);
+    command.args(more).env("TMPDIR", sandbox.path("tmp")).env("OUTSIDE", sandbox.root());
+    command
+}
+
+fn stored(sandbox: &Sandbox) -> Value {
+    serde_json::from_str(&sandbox.read("app/.asyncify/run.json")).unwrap()
+}
+
+fn names(sandbox: &Sandbox, folder: &str) -> Vec<String> {
+    let entries = fs::read_dir(sandbox.path(folder)).unwrap();
+    let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+fn copies(sandbox: &Sandbox) -> usize {
+    names(sandbox, "tmp").iter().filter(|name| name.starts_with("asyncify-tune-")).count()
+}
+
+#[test]
+fn a_gain_ends_with_the_verdict_the_patch_and_the_command() {
+    if !needs_sdk() {
+        return;
+    }
+    let sandbox = sandbox();
+    let printed = Run::of(&mut tune(&sandbox, "echo cost 60", &[])).succeeds().stdout;
+    assert!(printed.contains("Verdict: faster. The best variant takes 40% less time."), "{printed}");
+    assert!(printed.contains("ratio 0.600 (95% interval 0.600 to 0.600, 10 pairs)"), "{printed}");
+    assert!(printed.contains("\n-await Task.Delay(40);\n"), "{printed}");
+    assert!(printed.ends_with("To apply it: asyncify apply app --variant best\n"), "{printed}");
+    assert_eq!(names(&sandbox, "app"), [".asyncify", "App.csproj", "Program.cs"]);
+    assert_eq!((&*sandbox.read("app/Program.cs"), copies(&sandbox)), (PROGRAM, 0));
+    assert_eq!(stored(&sandbox)["best"]["patch"], sandbox.read("app/.asyncify/best.patch"));
+    sandbox.asyncify(&["apply", "app", "--variant", "best"]).succeeds();
+    assert!(!sandbox.read("app/Program.cs").contains("await Task.Delay(40)"));
+}
+
+#[test]
+fn a_faster_variant_that_prints_something_else_is_out() {
+    if !needs_sdk() {
+        return;
+    }
+    let sandbox = sandbox();
+    let run =
+        Run::of(&mut tune(&sandbox, "echo cost 1; echo surprise", &["--json"])).exits(0, "surprise").json();
+    assert_eq!((&run["verdict"], &run["best"]), (&"unclear".into(), &Value::Null));
+    assert_eq!(run["candidates"][0]["outcome"], "output-differs");
+    sandbox.asyncify(&["apply", "app", "--variant", "best"]).exits(0, "No variant won");
+}
+
+#[test]
+fn a_hung_variant_is_out() {
+    if !needs_sdk() {
+        return;
+    }
+    let sandbox = sandbox();
+    let run = Run::of(&mut tune(&sandbox, "sleep 600", &["--json"])).exits(0, "still running").json();
+    assert_eq!((&run["candidates"][0]["outcome"], copies(&sandbox)), (&"timed-out".into(), 0));
+}
+
+#[test]
+fn a_program_that_is_broken_untouched_is_not_tuned() {
+    if !needs_sdk() {
+        return;
+    }
+    let sandbox = sandbox();
+    sandbox.asyncify(&["tune", "app", "--test"]).exits(2, "has no test project");
+    sandbox.asyncify_without_sdk(&["tune", "app"]).exits(3, "install the .NET SDK");
+    sandbox.write("app/Program.cs", "Console.WriteLine(missing);");
+    sandbox.asyncify(&["tune", "app"]).exits(3, "Program.cs(1,19): error CS0103");
+    sandbox.write("app/Program.cs", "Console.WriteLine(\"no input\"); return 7;");
+    sandbox.asyncify(&["tune", "app"]).exits(3, "no input");
+}
+
+#[test]
+fn a_lone_file_with_no_calls_has_nothing_to_tune() {
+    if !needs_sdk() {
+        return;
+    }
+    let sandbox = Sandbox::new(&[("where.cs", "Console.WriteLine(AppContext.BaseDirectory);")]);
+    let run = sandbox.asyncify(&["tune", "where.cs", "--json", "--results", "out"]).succeeds().json();
+    assert_eq!((&run["verdict"], &run["builds"]), (&"nothing-to-tune".into(), &1.into()));
+    assert_eq!(names(&sandbox, "."), ["out", "where.cs"]);
+}
+
+/// Starts a run whose variant hangs in its fifth launch, with a pipe held open, and sends it `signal`.
+fn stop_while_hung(sandbox: &Sandbox, variant: &str, signal: &str) -> Option<i32> {
+    let mut child: Child = tune(sandbox, variant, &[]).stderr(Stdio::null()).spawn().unwrap();
+    let pipe = sandbox.path("pipe");
+    let opener = thread::spawn(|| fs::File::open(pipe).unwrap());
+    while !opener.is_finished() {
+        assert!(child.try_wait().unwrap().is_none(), "the run ended before its variant hung");
+        thread::sleep(Duration::from_millis(50));
+    }
+    Run::of(Command::new("sh").args(["-c", &format!("kill -s {signal} {}", child.id())])).succeeds();
+    // It reaches its end only once every process that holds it has gone.
+    std::io::read_to_string(opener.join().unwrap()).unwrap();
+    child.wait().unwrap().code()
+}
+
+#[test]
+fn a_stopped_run_leaves_nothing_behind_and_is_resumed() {
+    if !needs_sdk() {
+        return;
+    }
+    let sandbox = sandbox();
+    Run::of(&mut sandbox.command("mkfifo", &["pipe"])).succeeds();
+    let variant = r#"cd "$OUTSIDE"; echo >> launches
+        case $(($(wc -l < launches))) in 5|6) sleep 600 > pipe;; esac; echo cost 50"#;
+    assert_eq!(stop_while_hung(&sandbox, variant, "INT"), Some(130));
+    let interrupted = stored(&sandbox);
+    assert_eq!((&interrupted["verdict"], copies(&sandbox)), (&Value::Null, 0));
+    assert_eq!(interrupted["confirmation"]["pairs"].as_array().unwrap().len(), 3);
+    sandbox.asyncify(&["apply", "app", "--variant", "best"]).exits(2, "did not finish");
+
+    assert_eq!((stop_while_hung(&sandbox, variant, "KILL"), copies(&sandbox)), (None, 1));
+    let run = Run::of(&mut tune(&sandbox, variant, &["--json"])).succeeds().json();
+    assert_eq!((&run["verdict"], copies(&sandbox)), (&"faster".into(), 0));
+    assert_eq!(sandbox.read("launches").len(), 6 + 1 + 7, "one warm-up, and the pairs that were missing");
+}
+
+#[test]
+fn the_budget_ends_even_a_hung_original() {
+    if !needs_sdk() {
+        return;
+    }
+    let run = sandbox().asyncify(&["tune", "app", "--run", "sleep 600", "--budget", "5s"]).succeeds();
+    assert!(
+        run.stdout.contains("The budget ran out") && run.stdout.contains("Verdict: unclear"),
+        "{}",
+        run.stdout
+    );
+}
+
+#[test]
+fn a_framework_project_runs_under_mono() {
+    if !needs_mono() {
+        return;
+    }
+    let project = concat!(env!("CARGO_MANIFEST_DIR"), "/bench-projects/legacy-invoices");
+    let run = sandbox()
+        .asyncify(&["tune", project, "--json", "--results", "out", "--pairs", "6"])
+        .succeeds()
+        .json();
+    assert_eq!(run["confirmation"]["pairs"].as_array().unwrap().len(), 6);
+    assert!(run["best"]["patch"].as_str().unwrap().contains("await"));
+}
