@@ -49,8 +49,8 @@ pub(super) struct CallGraph {
 
 impl CallGraph {
     pub fn new(program: &Program, uses: impl Iterator<Item = Use>) -> CallGraph {
-        let mut this = CallGraph::default();
-        this.functions = program.function_ids().map(|id| (program.function(id).method, id)).collect();
+        let functions = program.function_ids().map(|id| (program.function(id).method, id)).collect();
+        let mut this = CallGraph { functions, ..CallGraph::default() };
         let mut library_twins = FxHashSet::default();
         for used in uses {
             this.link(program.function(used.function).method, used.method, Some(used));

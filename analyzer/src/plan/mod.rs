@@ -26,6 +26,7 @@ pub(crate) mod text;
 pub(crate) mod tree;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
 
 pub(crate) use hazards::null_conditional::{Guard, guard_of};
 pub(crate) use hazards::task_returning::{Returned, returned};
@@ -97,6 +98,8 @@ pub(crate) struct FilePlan {
     pub statements: Vec<(FunctionId, StmtId)>,
     /// Names in documentation comments, and what they become.
     pub crefs: Vec<(Span, Name)>,
+    /// How the file spells `Task`, once the rewriter has worked it out.
+    pub task_name: OnceLock<&'static str>,
 }
 
 pub(crate) struct NewCall {

@@ -1,13 +1,15 @@
 //! Twins in the source, which may not do what their pairs do.
 
+use super::twin_bodies::{Comparison, compare};
 use super::{Reason, Verdict};
-use crate::ir::{CallForm, ExprKind, StmtKind};
+use crate::ir::{CallForm, ExprId, ExprKind};
 use crate::plan::candidates::Site;
+use crate::plan::flow::{Judgement, all_origins};
 use crate::plan::pairs::{Pair, has_twin};
-use crate::plan::query::{is_overridable, is_source, is_stream_like};
+use crate::plan::query::{is_overridable, is_source, is_stream_like, operands};
 use crate::plan::survey::Survey;
 use crate::plan::tree::as_call;
-use crate::symbols::{MethodId, TypeId, TypeKind};
+use crate::symbols::{Known, MethodId};
 
 pub(super) static HAS_TWIN: Reason = Reason {
     code: "has-async-twin",
@@ -15,7 +17,7 @@ pub(super) static HAS_TWIN: Reason = Reason {
 };
 pub(super) static DIFFERS: Reason = Reason {
     code: "twin-differs",
-    message: "the twin does not write what the blocking method writes; make them agree, or name the twin in a \
+    message: "the twin, or one that it calls, seems not to do what its pair does; make them agree, or name the twin in a \
               `[[pair]]` if they do",
 };
 pub(super) static CALLS_BACK: Reason = Reason {
@@ -48,53 +50,55 @@ pub(super) fn check(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
         return Ok(());
     }
     let class = receiver.and_then(|each| each.ty.definition()).unwrap_or(symbols.method(pair.method).owner);
-    let mut known = survey.memo.twins_agree.borrow_mut();
-    *known.entry((pair.method, pair.twin, class)).or_insert_with(|| agree(survey, pair, class))
+    let mut known = survey.memo.comparisons.borrow_mut();
+    let found = known.entry((pair.method, pair.twin, class)).or_insert_with(|| compare(survey, pair, class));
+    let Some(&(_, reason)) = found.faults.first() else { return Ok(()) };
+    reason.when(!call.receiver.is_some_and(|receiver| avoids_faults(survey, site, receiver, found)))
 }
 
-/// In every class that the receiver may have.
-fn agree(survey: &Survey, pair: &Pair, class: TypeId) -> Verdict {
+/// Whether the receiver is seen to be neither of a faulty class, nor built round one.
+fn avoids_faults(survey: &Survey, site: &Site, receiver: ExprId, found: &Comparison) -> bool {
     let symbols = survey.symbols;
-    let classes = [class].into_iter().chain(symbols.source_descendants(class).iter().copied());
-    for class in classes.filter(|&class| symbols.type_def(class).kind != TypeKind::Interface) {
-        let [method, twin] = [pair.method, pair.twin].map(|id| symbols.dispatch(class, id).unwrap_or(id));
-        if survey.graph.function(method).is_none() || survey.graph.function(twin).is_none() {
-            continue;
-        }
-        let forwards = |from, to| {
-            survey
-                .graph
-                .uses_in(from)
-                .any(|used| used.method == to || symbols.source_overrides(used.method).contains(&to))
-        };
-        let is_one_half = symbols.method(method).owner != symbols.method(twin).owner;
-        super::half_override::REASON
-            .when(is_one_half && !forwards(twin, method) && !forwards(method, twin))?;
-        DIFFERS.when(only_throws(survey, method) != only_throws(survey, twin))?;
-        DIFFERS.when(!is_one_half && !survey.effects.write_alike(survey.program, method, twin))?;
-    }
-    Ok(())
-}
-
-pub(super) fn only_throws(survey: &Survey, method: MethodId) -> bool {
-    survey.graph.function(method).is_some_and(|function| {
-        let body = survey.body(function);
-        let StmtKind::Block(stmts) = &body.stmts[survey.program.function(function).block].kind else {
-            return false;
-        };
-        stmts.first().is_some_and(|&first| match body.stmts[first].kind {
-            StmtKind::Throw(_) => true,
-            StmtKind::Return(Some(value)) | StmtKind::Expr(value) => {
-                matches!(body.exprs[value].kind, ExprKind::Throw(_))
+    let Some(faulty) = found.faults.iter().map(|fault| fault.0).collect::<Option<Vec<_>>>() else {
+        return false;
+    };
+    all_origins(survey, (site.at.function.body, receiver), |body, id| {
+        let body = survey.program.body(body);
+        match body.exprs[id].ty.definition().filter(|&ty| Known::of(ty).is_none()) {
+            Some(ty) if faulty.contains(&ty) => Judgement::Bad,
+            _ if matches!(body.exprs[id].kind, ExprKind::New { .. }) => Judgement::Like(operands(body, id)),
+            Some(ty) if found.classes.iter().any(|&class| symbols.derives_from(class, ty)) => {
+                Judgement::Trace
             }
-            _ => false,
-        })
+            _ => Judgement::Good,
+        }
     })
 }
 
 #[cfg(test)]
 mod tests {
     use crate::plan::testing::check;
+
+    #[test]
+    fn a_twin_that_lacks_a_case_spoils_only_its_own_class_and_its_callers() {
+        check(
+            "
+            IQueue sound = new Sound(), careless = new Careless();
+            sound.Next(); //= converted
+            careless.Next(); //= twin-differs
+            new Reader(careless).Next(); //= twin-differs
+            interface IQueue { int Next(); Task<int> NextAsync(); }
+            class Sound : IQueue { public int Next() => 1; public async Task<int> NextAsync() => 1; }
+            class Careless(int count = 0) : IQueue {
+                public int Next() => count > 0 ? 1 : 0;
+                public async Task<int> NextAsync() => 1;
+            }
+            class Reader(IQueue queue) {
+                public int Next() => queue.Next(); //= has-async-twin
+                public Task<int> NextAsync() => queue.NextAsync();
+            }",
+        );
+    }
 
     #[test]
     fn twins_that_differ_or_call_back() {

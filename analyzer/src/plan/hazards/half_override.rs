@@ -138,7 +138,7 @@ fn half(survey: &Survey, id: MethodId) -> Option<Half> {
     (nearest != class && !is_forwarded && !is_abstract && blocking != "Dispose").then(|| Half {
         class,
         name: blocking.into(),
-        is_stub: blocking == method.name && super::false_twin::only_throws(survey, id),
+        is_stub: blocking == method.name && super::twin_bodies::only_throws(survey, id),
     })
 }
 

@@ -23,6 +23,7 @@ mod started_early;
 mod struct_copy;
 pub(super) mod task_returning;
 pub(super) mod thread_bound;
+mod twin_bodies;
 mod twin_state;
 
 use std::cell::{OnceCell, RefCell};
@@ -55,7 +56,7 @@ pub(super) struct Memo {
     half_overrides: OnceCell<Vec<half_override::Half>>,
     reflected: OnceCell<by_name::Reflected>,
     sets_timeouts: OnceCell<bool>,
-    twins_agree: RefCell<FxHashMap<(MethodId, MethodId, TypeId), Verdict>>,
+    comparisons: RefCell<FxHashMap<(MethodId, MethodId, TypeId), twin_bodies::Comparison>>,
 }
 
 impl Reason {

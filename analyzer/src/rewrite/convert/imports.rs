@@ -27,8 +27,11 @@ struct Using {
 }
 
 pub(super) fn task(program: &Program, plan: &Plan, file: FileId) -> &'static str {
-    let is_visible = is_imported(program, file, TASKS) || adds_tasks(program, plan, file);
-    if is_visible && !is_task_taken(program, file) { "Task" } else { FULL_TASK }
+    let spell = || {
+        let is_visible = is_imported(program, file, TASKS) || adds_tasks(program, plan, file);
+        if is_visible && !is_task_taken(program, file) { "Task" } else { FULL_TASK }
+    };
+    plan.files.get(&file).map_or_else(spell, |own| own.task_name.get_or_init(spell))
 }
 
 pub(super) fn type_name(program: &Program, plan: &Plan, file: FileId, id: TypeId) -> String {
