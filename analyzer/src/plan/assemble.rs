@@ -133,7 +133,7 @@ impl Assembler<'_> {
         }
         if !matches!(site.target, Target::Wait(_)) {
             let adaptation = site.pair().map(|pair| pair.adaptation.clone()).unwrap_or_default();
-            self.file(at.function).calls.push(NewCall { at, name: name.clone(), adaptation });
+            self.file(at.function).calls.push(NewCall { at, name, adaptation });
         }
         self.file(at.function);
         self.awaits_in.entry(at.function).or_default().push(body.exprs[at.call].span);
@@ -146,7 +146,6 @@ impl Assembler<'_> {
         let new = NewAwait {
             replaces: site.value(),
             twin: site.pair().map(|pair| pair.twin),
-            name,
             returns_value_task: task.is_some_and(is_value_task),
             must_stay_in_place: hazards::must_stay_in_place(survey, site),
         };

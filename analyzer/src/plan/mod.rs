@@ -76,8 +76,6 @@ pub(crate) struct NewAwait {
     pub replaces: ExprId,
     /// The existing method that is called instead. `None` if the callee itself becomes async.
     pub twin: Option<MethodId>,
-    /// The name that the call will have.
-    pub name: Name,
     pub returns_value_task: bool,
     /// The edits of the call work only with the await right at it.
     pub must_stay_in_place: bool,
