@@ -56,9 +56,8 @@ impl Workspace {
         Ok(Workspace { plan, snapshot, _lock: lock, folder })
     }
 
-    /// Unique on this machine. It also names the compiler server.
-    pub fn name(&self) -> String {
-        self.folder.path().file_name().unwrap_or_default().to_string_lossy().into_owned()
+    pub fn compiler_server(&self) -> String {
+        compiler_server(self.folder.path())
     }
 
     pub fn empty(&self) -> Result<Folder, Error> {
@@ -162,7 +161,7 @@ fn remove_abandoned(temporary: &Path) {
         let is_ours = entry.file_name().to_string_lossy().starts_with(PREFIX);
         if is_ours && File::open(entry.path().join(LOCK)).is_ok_and(|lock| lock.try_lock().is_ok()) {
             let _ = fs::remove_dir_all(entry.path());
-            platform::remove_pipe(&entry.file_name().to_string_lossy());
+            platform::remove_pipe(&compiler_server(&entry.path()));
         }
     }
 }
@@ -174,4 +173,21 @@ fn shut_out_settings_above(folder: &Path) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+/// Unique on this machine. The server's pipe is a file in `/tmp`, so it cannot have the folder's own
+/// name: the server would not start, and each project's build would wait 20 s for it.
+fn compiler_server(folder: &Path) -> String {
+    format!("compiler-{}", folder.file_name().unwrap_or_default().to_string_lossy())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_compiler_servers_pipe_is_not_the_folder() {
+        let folder = Path::new("/tmp/asyncify-tune-abc");
+        assert_ne!(Path::new("/tmp").join(compiler_server(folder)), folder);
+    }
 }

@@ -77,7 +77,7 @@ impl Rig {
     pub fn new(layout: Layout, settings: Settings, results: &Path) -> Result<Rig, Error> {
         Runner::projects(&settings.workload, &layout)?;
         let workspace = Workspace::new(&layout, results)?;
-        let toolchain = Toolchain::find(&layout, workspace.name())?;
+        let toolchain = Toolchain::find(&layout, workspace.compiler_server())?;
         let (skipped_tests, builds, runs, build_cost, launch_cost) = Default::default();
         Ok(Rig {
             toolchain,
