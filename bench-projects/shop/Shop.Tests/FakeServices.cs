@@ -16,6 +16,8 @@ public sealed class FakeServices : IAsyncLifetime
 
     public async Task InitializeAsync()
     {
+        // The test runner blocks pool threads. With few cores, the server would wait half a second for a new one.
+        ThreadPool.SetMinThreads(16, 16);
         await _app.StartAsync();
         Http.BaseAddress = new Uri(_app.Urls.Single());
         // The first request compiles the HTTP stack, which no test should pay for.
