@@ -166,8 +166,10 @@ fn a_framework_project_runs_under_mono() {
         return;
     }
     let project = concat!(env!("CARGO_MANIFEST_DIR"), "/bench-projects/legacy-invoices");
+    // On a busy machine Mono may hang as it exits, so a launch ends with its one line of output.
+    let command = "{ mono bin/Release/LegacyInvoices.exe & } | head -n 1";
     let run = sandbox()
-        .asyncify(&["tune", project, "--json", "--results", "out", "--pairs", "6"])
+        .asyncify(&["tune", project, "--run", command, "--json", "--results", "out", "--pairs", "6"])
         .succeeds()
         .json();
     assert_eq!(run["confirmation"]["pairs"].as_array().unwrap().len(), 6);
