@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use asyncify_analyzer::{Analysis, Options};
+use asyncify_analyzer::{Analysis, Model, Options};
 use asyncify_harness::DotnetMsBuild;
-use clap::{Args, Parser};
+use clap::{Args, Parser, ValueEnum};
 
 use crate::commands::Command;
 use crate::output;
@@ -33,6 +33,12 @@ pub struct Input {
     /// Print JSON on stdout
     #[arg(long)]
     pub json: bool,
+    /// How a call comes to run beside its caller
+    #[arg(long, value_enum, default_value_t = ModelName::Async)]
+    model: ModelName,
+    /// Decide races by reachability instead of data-flow alone
+    #[arg(long)]
+    pub precise: bool,
     /// Count races, but not what happens after a failure
     #[arg(long)]
     pub assume_no_exceptions: bool,
@@ -47,9 +53,22 @@ pub struct Input {
     pub config: Option<PathBuf>,
 }
 
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum ModelName {
+    /// Make it async, and await it later
+    Async,
+    /// Start it on the thread pool, and join it later. No signature changes
+    Threads,
+}
+
 impl Input {
     pub fn options(&self) -> Options {
         Options {
+            model: match self.model {
+                ModelName::Async => Model::Async,
+                ModelName::Threads => Model::Threads,
+            },
+            precise: self.precise,
             assume_no_exceptions: self.assume_no_exceptions,
             console_is_log: self.console_is_log,
             framework: self.framework.clone(),

@@ -8,6 +8,9 @@ use crate::span::Position;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
+    pub model: Model,
+    /// Decide races by reachability, and not by data-flow alone.
+    pub precise: bool,
     /// The paper's model: races count, what happens after a failure does not.
     pub assume_no_exceptions: bool,
     /// The order of console output is not behaviour.
@@ -17,6 +20,17 @@ pub struct Options {
     pub config: Option<PathBuf>,
     /// Without it, projects are read by our own rules and nothing is restored.
     pub msbuild: Option<std::sync::Arc<dyn crate::MsBuild>>,
+}
+
+/// How a call comes to run beside its caller.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Model {
+    /// It becomes async, and is awaited later.
+    #[default]
+    Async,
+    /// It stays as it is, starts on the thread pool, and is joined later.
+    Threads,
 }
 
 #[derive(Clone, Debug, Serialize)]

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
+use crate::api::Model;
 use crate::config::Config;
 use crate::effects::{Accesses, Effects};
 use crate::ir::Program;
@@ -22,6 +23,8 @@ pub(crate) struct Facts {
 /// What tells one space from another.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Premises {
+    pub model: Model,
+    pub is_precise: bool,
     pub minds_failures: bool,
     /// The calls that stay synchronous although they could be converted.
     pub without: BTreeSet<CallRef>,
@@ -44,9 +47,25 @@ pub(crate) struct SpaceView<'a> {
     pub placements: &'a Placements,
 }
 
+impl Premises {
+    /// The same, with every call converted that can be.
+    pub fn whole(&self) -> Premises {
+        Premises { without: BTreeSet::new(), ..*self }
+    }
+
+    /// As `whole`, and only races count.
+    pub fn careless(&self) -> Premises {
+        Premises { minds_failures: false, ..self.whole() }
+    }
+}
+
 impl Space {
     pub fn new(facts: &Facts, premises: Premises) -> Space {
-        let plan = Plan::make(&facts.program, &facts.effects, &facts.config, &premises.without);
+        let Facts { program, effects, config } = facts;
+        let plan = match premises.model {
+            Model::Async => Plan::make(program, effects, config, &premises.without),
+            Model::Threads => Plan::for_threads(program, effects, config),
+        };
         Space::with_plan(facts, premises, plan.into())
     }
 
@@ -75,7 +94,14 @@ impl Space {
 impl Facts {
     fn context<'a>(&'a self, plan: &'a Plan, premises: &Premises) -> Context<'a> {
         let Facts { program, effects, config } = self;
-        Context { program, effects, config, plan, minds_failures: premises.minds_failures }
+        Context {
+            program,
+            effects,
+            config,
+            plan,
+            model: premises.model,
+            minds_failures: premises.minds_failures,
+        }
     }
 }
 

@@ -40,6 +40,15 @@ fn analyze_and_list_agree_and_ids_lead_to_patches() {
 }
 
 #[test]
+fn an_id_means_the_same_under_any_flags() {
+    let sandbox = independent_sites(2);
+    let run = |args: &[&str]| sandbox.asyncify_without_sdk(args).succeeds();
+    let maximal = run(&["diff", "--json", "--variant", "maximal", "--assume-no-exceptions"]).json();
+    let id = maximal["id"].as_str().unwrap();
+    assert_eq!(run(&["diff", "--json", "--variant", id, "--model", "threads"]).json(), maximal);
+}
+
+#[test]
 fn an_endless_list_streams_and_a_closed_pipe_is_no_error() {
     let sandbox = independent_sites(80);
     let mut command = sandbox.command(BINARY, &["list", "--json", "--assume-no-exceptions"]);

@@ -4,12 +4,22 @@ use sha2::{Digest, Sha256};
 
 use super::{Analysis, Variant};
 use crate::Error;
+use crate::api::Model;
 use crate::project::FileId;
 use crate::space::{Premises, Space};
 
 const DIGITS: &[u8; 32] = b"0123456789abcdefghijklmnopqrstuv";
-const ASYNC: char = 'a';
-const ASYNC_WITHOUT_EXCEPTIONS: char = 'n';
+/// The first letter of an id: the model, whether it is precise, and whether calls may fail.
+const HEADS: [(char, Model, bool, bool); 8] = [
+    ('a', Model::Async, false, true),
+    ('n', Model::Async, false, false),
+    ('p', Model::Async, true, true),
+    ('q', Model::Async, true, false),
+    ('t', Model::Threads, false, true),
+    ('u', Model::Threads, false, false),
+    ('v', Model::Threads, true, true),
+    ('w', Model::Threads, true, false),
+];
 /// How a row of bits is written: one by one, or as the lengths of its runs.
 const PLAIN: char = 'b';
 const RUNS: char = 'r';
@@ -17,14 +27,14 @@ const RUNS: char = 'r';
 impl Analysis {
     pub fn id(&self, variant: &Variant) -> String {
         let premises = &variant.space.premises;
-        let model = if premises.minds_failures { ASYNC } else { ASYNC_WITHOUT_EXCEPTIONS };
+        let whole = self.space_for(premises.whole());
         let passes = encode(&variant.space.placements.lattice.to_bits(&variant.choices));
-        let id = format!("{model}{}-{passes}", self.fingerprint(premises.minds_failures));
+        let id = format!("{}{}-{passes}", head_of(premises), self.fingerprint(&whole));
         if premises.without.is_empty() {
             return id;
         }
         let converted: Vec<bool> =
-            self.space.plan.converted.iter().map(|call| !premises.without.contains(call)).collect();
+            whole.plan.converted.iter().map(|call| !premises.without.contains(call)).collect();
         format!("{id}-{}", encode(&converted))
     }
 
@@ -41,37 +51,34 @@ impl Analysis {
             ))
         };
         let (head, rest) = name.split_once('-').ok_or_else(malformed)?;
-        let fingerprint = head
-            .strip_prefix([ASYNC, ASYNC_WITHOUT_EXCEPTIONS])
-            .filter(|it| it.len() == 8)
-            .ok_or_else(malformed)?;
-        let minds_failures = head.starts_with(ASYNC);
-        if fingerprint != self.fingerprint(minds_failures) {
+        let (premises, fingerprint) =
+            split_head(head).filter(|(_, it)| it.len() == 8).ok_or_else(malformed)?;
+        let whole = self.space_for(premises);
+        if fingerprint != self.fingerprint(&whole) {
             return Err(Error::Usage(format!(
                 "the variant `{name}` describes other code than {} has now, or was listed with other options",
                 self.solution().entry.display()
             )));
         }
-        self.decode(minds_failures, rest).ok_or_else(malformed)
+        self.decode(&whole, rest).ok_or_else(malformed)
     }
 
-    fn decode(&self, minds_failures: bool, text: &str) -> Option<Variant> {
+    fn decode(&self, whole: &Space, text: &str) -> Option<Variant> {
         let (passes, converted) = text.split_once('-').unwrap_or((text, "r"));
-        let calls = &self.space.plan.converted;
+        let calls = &whole.plan.converted;
         let without = calls
             .iter()
             .zip(decode(converted, calls.len())?)
             .filter(|(_, kept)| !kept)
             .map(|(&call, _)| call);
-        let space = self.space_for(Premises { minds_failures, without: without.collect() });
+        let space = self.space_for(Premises { without: without.collect(), ..whole.premises });
         let lattice = &space.placements.lattice;
         let bits = decode(passes, lattice.to_bits(&lattice.minimal()).len())?;
         Some(Variant::new(&space, lattice.choices_from(&bits)?))
     }
 
-    fn fingerprint(&self, minds_failures: bool) -> String {
-        let space = self.space_for(Premises { minds_failures, without: Default::default() });
-        let bytes = space.fingerprint.get_or_init(|| self.digest(&space));
+    fn fingerprint(&self, whole: &Space) -> String {
+        let bytes = whole.fingerprint.get_or_init(|| self.digest(whole));
         plain(&bytes.iter().flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1 == 1)).collect::<Vec<_>>())
     }
 
@@ -105,6 +112,22 @@ impl Analysis {
         let digest = hash.finalize();
         std::array::from_fn(|at| digest[at])
     }
+}
+
+fn head_of(premises: &Premises) -> char {
+    let own = (premises.model, premises.is_precise, premises.minds_failures);
+    let found = HEADS
+        .iter()
+        .find(|&&(_, model, is_precise, minds_failures)| (model, is_precise, minds_failures) == own);
+    found.expect("every combination has a letter").0
+}
+
+/// What the first letter stands for, and the text behind it.
+fn split_head(text: &str) -> Option<(Premises, &str)> {
+    HEADS.iter().find_map(|&(letter, model, is_precise, minds_failures)| {
+        let premises = Premises { model, is_precise, minds_failures, without: Default::default() };
+        Some((premises, text.strip_prefix(letter)?))
+    })
 }
 
 fn encode(bits: &[bool]) -> String {

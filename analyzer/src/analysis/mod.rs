@@ -14,7 +14,7 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use crate::api::{FileChange, Options};
+use crate::api::{FileChange, Model, Options};
 use crate::config::Config;
 use crate::effects::Effects;
 use crate::ir::Program;
@@ -61,8 +61,12 @@ impl Analysis {
         warnings.extend(program.symbols.warnings());
         let effects = Effects::analyze(&program, &config);
         let facts = Facts { program, effects, config };
-        let premises =
-            Premises { minds_failures: !options.assume_no_exceptions, without: Default::default() };
+        let premises = Premises {
+            model: options.model,
+            is_precise: options.precise,
+            minds_failures: !options.assume_no_exceptions,
+            without: Default::default(),
+        };
         let space = Arc::new(Space::new(&facts, premises));
         Analysis { facts, warnings, space, others: Mutex::default() }
     }
@@ -82,6 +86,10 @@ impl Analysis {
     /// Whether the order of console output is no behaviour, by flag or by configuration.
     pub fn console_is_log(&self) -> bool {
         self.facts.config.console_is_log
+    }
+
+    pub fn model(&self) -> Model {
+        self.space.premises.model
     }
 
     /// Every sound variant with all calls converted, each once, the maximal one first.
@@ -174,7 +182,7 @@ impl Analysis {
             return space.clone();
         }
         let space = with_deep_stack(|| {
-            if premises.without.is_empty() {
+            if premises.without.is_empty() && premises.model == self.model() {
                 Space::with_plan(&self.facts, premises.clone(), self.space.plan.clone())
             } else {
                 Space::new(&self.facts, premises.clone())

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::{Analysis, with_deep_stack};
-use crate::api::{Access, Race, Races};
+use crate::api::{Access, Model, Race, Races};
 use crate::check::{self, Finding};
 use crate::rewrite::Edits;
 use crate::space::{Premises, Space};
@@ -15,7 +15,8 @@ impl Analysis {
     /// member, since moving an await can end other races or bring new ones about.
     pub fn races(&self) -> Races {
         with_deep_stack(|| {
-            let premises = Premises { minds_failures: false, without: Default::default() };
+            let premises =
+                Premises { model: Model::Async, is_precise: false, ..self.space.premises.careless() };
             let space = Space::with_plan(&self.facts, premises, Default::default());
             let space = space.view(&self.facts);
             let (evident, unclear): (Vec<Finding>, Vec<Finding>) =

@@ -5,7 +5,6 @@ use crate::api::{BlockedCall, ConvertedCall, Stats, Summary};
 use crate::ir::{CallForm, ExprKind};
 use crate::placement::{SiteRef, StopCause};
 use crate::sites::Form;
-use crate::space::Premises;
 use crate::symbols::MethodKind;
 
 impl Analysis {
@@ -13,7 +12,7 @@ impl Analysis {
         super::with_deep_stack(|| {
             let plan = &self.space.plan;
             let count = self.space.placements.lattice.count();
-            let careless = self.space_for(Premises { minds_failures: false, without: Default::default() });
+            let careless = self.space_for(self.space.premises.careless());
             let converted = plan.converted.iter().map(|at| ConvertedCall {
                 at: self.name_position(at.function, at.call),
                 call: self.call_name(at.function, at.call),

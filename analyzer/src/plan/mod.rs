@@ -23,6 +23,7 @@ mod survey;
 #[cfg(test)]
 pub(crate) mod testing;
 pub(crate) mod text;
+mod threads;
 pub(crate) mod tree;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -60,6 +61,8 @@ pub(crate) struct Plan {
     /// The `using` and `foreach` statements and using declarations that get an `await`.
     pub awaited_statements: BTreeSet<(FunctionId, StmtId)>,
     pub files: BTreeMap<FileId, FilePlan>,
+    /// Under `--model threads`, the blocking calls that may start on another thread.
+    pub started: BTreeMap<FunctionId, BTreeSet<ExprId>>,
     habits: habit::Habits,
 }
 

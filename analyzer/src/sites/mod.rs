@@ -26,6 +26,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use sinking::{Sinking, has_room_for_try};
 pub(crate) use stored::awaited_local;
 
+use crate::api::Model;
 use crate::config::Config;
 use crate::effects::Effects;
 use crate::ir::{Body, ExprId, FunctionId, Program};
@@ -41,6 +42,7 @@ pub(crate) struct Context<'a> {
     pub effects: &'a Effects,
     pub config: &'a Config,
     pub plan: &'a Plan,
+    pub model: Model,
     /// False under `--assume-no-exceptions`.
     pub minds_failures: bool,
 }
@@ -54,8 +56,7 @@ pub(crate) struct Sites {
 
 impl Sites {
     pub fn find(cx: Context) -> Sites {
-        let functions: Vec<FunctionId> =
-            cx.program.function_ids().filter(|&id| cx.returns_task(id)).collect();
+        let functions: Vec<FunctionId> = cx.program.function_ids().filter(|&id| cx.has_flow(id)).collect();
         let flows: Vec<Flow> = functions.par_iter().map(|&function| build::flow(cx, function)).collect();
         let ids = functions.into_iter().zip(0..).collect();
         let mut sites = Sites { flows, ids, detached: Vec::new() };
@@ -83,6 +84,13 @@ impl<'a> Context<'a> {
         method.modifiers.contains(Modifiers::ASYNC)
             || method.kind == crate::symbols::MethodKind::TopLevel
             || self.plan.functions.contains_key(&function)
+    }
+
+    fn has_flow(self, function: FunctionId) -> bool {
+        match self.model {
+            Model::Async => self.returns_task(function),
+            Model::Threads => self.plan.started.contains_key(&function),
+        }
     }
 
     fn returns_task(self, function: FunctionId) -> bool {

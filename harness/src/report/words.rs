@@ -1,5 +1,7 @@
 //! The sentences and figures that all formats share, as plain text.
 
+use asyncify_analyzer::Model;
+
 use std::collections::BTreeMap;
 
 use asyncify_analyzer::{AwaitPlacement, BlockedCall};
@@ -154,8 +156,14 @@ pub(super) fn method(run: &Run) -> Vec<(&'static str, String)> {
         run.confirmation.as_ref().map(|confirmed| format!("{} fresh pairs of runs", confirmed.pairs.len()));
     let assumed =
         if run.settings.assume_no_exceptions { "no call throws (--assume-no-exceptions)" } else { "" };
+    let model = match run.settings.model {
+        Model::Async => "",
+        Model::Threads => "calls start on the thread pool and are joined (--model threads)",
+    };
     let mut rows = vec![
         ("Timed", workload),
+        ("Model", model.into()),
+        ("Races", if run.settings.precise { "decided by reachability (--precise)" } else { "" }.into()),
         ("Added latency", run.settings.latency.join(", ")),
         ("Assumed", assumed.into()),
         ("Console output", if run.settings.console_is_log { "a log, in any order" } else { "" }.into()),

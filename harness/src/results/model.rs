@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use asyncify_analyzer::{AwaitPlacement, BlockedCall, Position, Withdrawn};
+use asyncify_analyzer::{AwaitPlacement, BlockedCall, Model, Position, Withdrawn};
 use serde::{Deserialize, Serialize};
 
 use super::Machine;
@@ -92,7 +92,21 @@ pub struct Settings {
     pub higher_is_better: bool,
     pub console_is_log: bool,
     pub assume_no_exceptions: bool,
+    pub model: Model,
+    pub precise: bool,
     pub framework: Option<String>,
+}
+
+impl Settings {
+    /// The options with which another command sees the same variants.
+    pub fn analysis_flags(&self) -> Vec<&str> {
+        let mut flags = if self.model == Model::Threads { vec!["--model", "threads"] } else { Vec::new() };
+        flags.extend(self.precise.then_some("--precise"));
+        flags.extend(self.assume_no_exceptions.then_some("--assume-no-exceptions"));
+        flags.extend(self.console_is_log.then_some("--console-is-log"));
+        flags.extend(self.framework.iter().flat_map(|framework| ["--framework", framework]));
+        flags
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -44,6 +44,7 @@ impl Request {
         Request {
             settings: Settings {
                 workload,
+                model: analysis.model(),
                 console_is_log: analysis.console_is_log(),
                 threshold: THRESHOLD,
                 ..Settings::default()

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use asyncify_analyzer::Analysis;
-use asyncify_harness::results::{self, Workload};
+use asyncify_harness::results::{self, Settings, Workload};
 use asyncify_harness::{Error, Request};
 
 use crate::args::Input;
@@ -79,7 +79,12 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
         if args.input.json {
             return output::json_line(out, &run);
         }
-        print::outcome(out, &run, &request.results.join(results::RUN_FILE), &args.apply_command())
+        print::outcome(
+            out,
+            &run,
+            &request.results.join(results::RUN_FILE),
+            &args.apply_command(&run.settings),
+        )
     })?;
     Ok(Status::Done)
 }
@@ -102,21 +107,21 @@ impl Args {
         settings.pairs = self.pairs;
         settings.latency.clone_from(&self.latency);
         settings.exhaustive = self.exhaustive;
+        settings.precise = self.input.precise;
         settings.assume_no_exceptions = self.input.assume_no_exceptions;
         settings.framework.clone_from(&self.input.framework);
         let results = self.results.clone().unwrap_or(request.results);
         Request { seed: self.seed, fresh: self.fresh, results, ..request }
     }
 
-    fn apply_command(&self) -> String {
+    fn apply_command(&self, settings: &Settings) -> String {
         let results = self.results.as_ref().map(|results| results.to_string_lossy());
         let input = &self.input;
         let path = input.path.to_string_lossy();
         let config = input.config.as_ref().map(|config| config.to_string_lossy());
         let mut words = vec!["asyncify", "apply", &path, "--variant", "best"];
         words.extend(results.iter().flat_map(|results| ["--results", results]));
-        words.extend(input.assume_no_exceptions.then_some("--assume-no-exceptions"));
-        words.extend(input.framework.iter().flat_map(|framework| ["--framework", framework]));
+        words.extend(settings.analysis_flags());
         words.extend(config.iter().flat_map(|config| ["--config", config]));
         asyncify_harness::command_line(&words)
     }

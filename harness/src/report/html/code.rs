@@ -34,9 +34,7 @@ pub(super) fn patch(patch: &str, run: Option<&Run>) -> Markup {
 /// By its id, since `best` may mean another variant by the time that the page is read.
 fn apply_command(run: &Run) -> Option<String> {
     let mut command = vec!["asyncify", "apply", &run.target, "--variant", &winner(run)?.id];
-    command.extend(run.settings.assume_no_exceptions.then_some("--assume-no-exceptions"));
-    command.extend(run.settings.console_is_log.then_some("--console-is-log"));
-    command.extend(run.settings.framework.iter().flat_map(|framework| ["--framework", framework]));
+    command.extend(run.settings.analysis_flags());
     Some(crate::command_line(&command))
 }
 
