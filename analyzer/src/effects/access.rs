@@ -134,6 +134,12 @@ impl Access {
     }
 }
 
+/// Of those on the same thing, the first of the strongest stays.
+fn put_in_order(list: &mut Vec<Access>) {
+    list.sort_by(|a, b| a.key().cmp(&b.key()).then(b.mode.cmp(&a.mode)));
+    list.dedup_by_key(|access| access.key());
+}
+
 impl PartialEq for Access {
     fn eq(&self, other: &Access) -> bool {
         self.key() == other.key() && self.mode == other.mode
@@ -145,8 +151,33 @@ impl Eq for Access {}
 impl Accesses {
     /// Returns whether anything was new.
     pub fn absorb(&mut self, other: &Accesses) -> bool {
-        let grew = self.absorb_flags(other);
-        other.iter().fold(grew, |grew, &access| self.add(access) | grew)
+        self.absorb_flags(other) | self.merge(&other.list)
+    }
+
+    /// `others` is sorted as `list` is. Returns whether anything was new.
+    fn merge(&mut self, others: &[Access]) -> bool {
+        if others.len() * 8 < self.list.len() {
+            return others.iter().fold(false, |grew, &access| self.add(access) | grew);
+        }
+        let mut merged = Vec::with_capacity(self.list.len() + others.len());
+        let (mut own, mut grew) = (self.list.iter().peekable(), false);
+        for other in others {
+            merged.extend(std::iter::from_fn(|| own.next_if(|it| it.key() < other.key())));
+            let kept = own.next_if(|it| it.key() == other.key()).filter(|it| it.mode >= other.mode);
+            grew |= kept.is_none();
+            merged.push(*kept.unwrap_or(other));
+        }
+        if grew {
+            merged.extend(own);
+            self.list = merged;
+        }
+        grew
+    }
+
+    /// Faster than `add` for each, when there are many.
+    pub(super) fn add_all(&mut self, mut accesses: Vec<Access>) {
+        put_in_order(&mut accesses);
+        self.merge(&accesses);
     }
 
     /// It reads and writes nothing that anyone shares.
@@ -220,8 +251,7 @@ impl Accesses {
 
     pub(super) fn filter_map(&self, change: impl FnMut(Access) -> Option<Access>) -> Accesses {
         let mut list: Vec<Access> = self.list.iter().copied().filter_map(change).collect();
-        list.sort_by_key(|access| (access.key(), std::cmp::Reverse(access.mode)));
-        list.dedup_by_key(|access| access.key());
+        put_in_order(&mut list);
         Accesses { list, throws: self.throws, may_not_end: self.may_not_end }
     }
 

@@ -23,6 +23,9 @@ pub(super) struct Binding {
 /// What has been substituted at one call. A change to the heap meanwhile makes the walk run again.
 type Substituted = FxHashMap<Value, Values>;
 
+/// The objects whose latent work is set off.
+type Used = SmallVec<[Site; 8]>;
+
 impl Heap {
     fn substitute_once(
         &self,
@@ -124,12 +127,13 @@ impl Heap {
     ) {
         into.absorb_flags(from);
         let known = &mut Substituted::default();
+        let (mut made, mut used) = (Vec::with_capacity(from.iter().len()), Used::new());
         for access in from.iter() {
             let origin = access.witness.origin.or(call.origin);
             let witness = Witness { origin, method: access.witness.method, ..call };
             let access = Access { witness, ..*access };
             if access.slot == Slot::Variable && access.value.site().is_none() {
-                into.add(access);
+                made.push(access);
                 continue;
             }
             let mut values = self.substitute_once(cx, binding, access.value, known);
@@ -139,44 +143,45 @@ impl Heap {
             {
                 values.add(Value::ANY_TEXT);
             }
-            self.touch_all(cx, access, &values, into);
+            touch_each(cx, access, &values, &mut used, |access| made.push(access));
         }
+        into.add_all(made);
+        used.into_iter().for_each(|site| self.run_latent(site, into));
     }
 
     /// Makes the access on each of the values, in place of its own.
     pub fn touch_all(&self, cx: Context, access: Access, values: &Values, into: &mut Accesses) {
-        let needs_a_name = matches!(access.slot, Slot::World(World::File | World::Http | World::Database));
-        if values.is_empty() && needs_a_name {
-            into.add(access.with_value(Value::ANY_TEXT));
-        }
-        for value in values.iter() {
-            self.touch(cx, access.with_value(value), into);
-        }
-    }
-
-    fn touch(&self, cx: Context, access: Access, into: &mut Accesses) {
-        match (access.slot, access.value.site()) {
-            (Slot::World(world), _) => {
-                if let Some(settled) = labels::settle(cx, world, access) {
-                    into.add(settled);
-                }
-            }
-            _ if access.value.is_label() => {}
-            (Slot::Invoke, Some(site)) => self.run_latent(site, into),
-            (Slot::Invoke, None) if !access.value.is_from_caller() => {
-                into.add(Access { slot: Slot::Anything(Ignorance::Delegate), ..access });
-            }
-            (Slot::State(_) | Slot::All(_), Some(site)) => {
-                into.add(access);
-                self.run_latent(site, into);
-            }
-            _ => _ = into.add(access),
-        }
+        let mut used = Used::new();
+        touch_each(cx, access, values, &mut used, |access| _ = into.add(access));
+        used.into_iter().for_each(|site| self.run_latent(site, into));
     }
 
     pub fn run_latent(&self, site: Site, into: &mut Accesses) {
         if let Some(object) = self.object(site) {
             into.absorb(&object.latent);
+        }
+    }
+}
+
+fn touch_each(cx: Context, access: Access, values: &Values, used: &mut Used, mut add: impl FnMut(Access)) {
+    let needs_a_name = matches!(access.slot, Slot::World(World::File | World::Http | World::Database));
+    if values.is_empty() && needs_a_name {
+        add(access.with_value(Value::ANY_TEXT));
+    }
+    let mut set_off = |site: Site| used.extend((!used.contains(&site)).then_some(site));
+    for access in values.iter().map(|value| access.with_value(value)) {
+        match (access.slot, access.value.site()) {
+            (Slot::World(world), _) => labels::settle(cx, world, access).into_iter().for_each(&mut add),
+            _ if access.value.is_label() => {}
+            (Slot::Invoke, Some(site)) => set_off(site),
+            (Slot::Invoke, None) if !access.value.is_from_caller() => {
+                add(Access { slot: Slot::Anything(Ignorance::Delegate), ..access });
+            }
+            (Slot::State(_) | Slot::All(_), Some(site)) => {
+                add(access);
+                set_off(site);
+            }
+            _ => add(access),
         }
     }
 }

@@ -46,6 +46,8 @@ pub(crate) struct Effects {
     graph: Graph,
     /// By node of the graph.
     facts: ById<Box<walk::Facts>>,
+    /// What a call would do, were it made to a twin in source.
+    twin_calls: ByKey<(FunctionId, ExprId, MethodId), Accesses>,
     /// What using an object of unknown origin may set off, by its type and whether tests count.
     deferred: ByKey<(Tag, bool), Arc<Accesses>>,
     /// Without test projects, and with them.
@@ -92,6 +94,7 @@ impl Effects {
             knowledge,
             graph,
             facts: ById::default(),
+            twin_calls: ByKey::default(),
             deferred: ByKey::default(),
             background: Default::default(),
             handled: OnceLock::new(),

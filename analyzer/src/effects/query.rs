@@ -49,9 +49,11 @@ impl<'a> Query<'a> {
         if !self.cx.is_source_method(twin) || !self.takes_same_operands(call, twin) {
             return self.of_node(Node::Expr(call));
         }
-        let mut facts = walk::facts(self.cx, &self.effects.graph, self.function, Some((call, twin)));
-        let accesses = facts.accesses.remove(&Node::Expr(call)).unwrap_or_default();
-        self.with_background(self.on_every_part(call, &accesses))
+        self.effects.twin_calls.get((self.function, call, twin), || {
+            let mut facts = walk::facts(self.cx, &self.effects.graph, self.function, Some((call, twin)));
+            let accesses = facts.accesses.remove(&Node::Expr(call)).unwrap_or_default();
+            self.with_background(self.on_every_part(call, &accesses))
+        })
     }
 
     fn takes_same_operands(self, call: ExprId, twin: MethodId) -> bool {
