@@ -101,6 +101,23 @@ mod tests {
     }
 
     #[test]
+    fn a_method_that_only_blocks_on_its_twin_agrees_with_it() {
+        check(
+            r#"
+            var store = new Store();
+            store.Save("a"); //= converted
+            store.Reset(1); //= twin-differs
+            class Store {
+                int saved;
+                public void Save(string path) => SaveAsync(path).GetAwaiter().GetResult(); //= has-async-twin
+                public async Task SaveAsync(string path) { saved++; Missing(); await File.WriteAllTextAsync(path, ""); }
+                public void Reset(int to) => ResetAsync(0).GetAwaiter().GetResult(); //= has-async-twin
+                public async Task ResetAsync(int to) { saved = to; Missing(); await Task.Yield(); }
+            }"#,
+        );
+    }
+
+    #[test]
     fn twins_that_differ_or_call_back() {
         check(
             r#"

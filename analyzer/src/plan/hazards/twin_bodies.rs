@@ -4,13 +4,13 @@ use rustc_hash::FxHashSet;
 
 use super::false_twin::DIFFERS;
 use super::{Reason, Verdict, half_override};
-use crate::ir::{ExprKind, FunctionId, Node, StmtKind};
+use crate::ir::{Arg, Body, Call, CallForm, ExprId, ExprKind, FunctionId, Node, StmtKind};
 use crate::plan::graph::UseKind;
-use crate::plan::pairs::Pair;
-use crate::plan::query::{is_overridable, is_source};
+use crate::plan::pairs::{Pair, wait_of};
+use crate::plan::query::{callee, is_overridable, is_source};
 use crate::plan::survey::Survey;
-use crate::plan::tree::nodes_in;
-use crate::symbols::{MethodId, TypeId, TypeKind};
+use crate::plan::tree::{as_call, nodes_in};
+use crate::symbols::{Known, MethodId, TypeId, TypeKind};
 
 #[derive(Default)]
 pub(super) struct Comparison {
@@ -34,6 +34,9 @@ pub(super) fn compare(survey: &Survey, pair: &Pair, receiver: TypeId) -> Compari
             let code = survey.graph.function(method).zip(survey.graph.function(twin));
             let Some(code) = code.filter(|_| seen.insert((method, twin, class))) else { continue };
             found.classes.push(class);
+            if only_waits_for(survey, code.0, twin) {
+                continue;
+            }
             pending.extend(
                 inner_pairs(survey, method, twin).map(|(a, b)| (a, b, symbols.method(a).owner, false)),
             );
@@ -48,6 +51,45 @@ pub(super) fn compare(survey: &Survey, pair: &Pair, receiver: TypeId) -> Compari
     found
 }
 
+/// Whether all that the function does is to call its twin with its own parameters, and block on that.
+fn only_waits_for(survey: &Survey, function: FunctionId, twin: MethodId) -> bool {
+    let body = survey.body(function);
+    let StmtKind::Block(stmts) = &body.stmts[survey.program.function(function).block].kind else {
+        return false;
+    };
+    let [only] = stmts[..] else { return false };
+    let (StmtKind::Return(Some(value)) | StmtKind::Expr(value)) = body.stmts[only].kind else { return false };
+    let waited = wait_of(survey.symbols, body, value).filter(|(_, wait)| !wait.may_give_up);
+    waited
+        .and_then(|(task, _)| own_call_of(survey, body, task, twin))
+        .is_some_and(|call| passes_on(survey, function, call))
+}
+
+/// The expression, if it calls this method of the same object.
+fn own_call_of<'a>(survey: &Survey, body: &'a Body, id: ExprId, method: MethodId) -> Option<&'a Call> {
+    let is_method = |called| called == method || survey.symbols.source_overrides(called).contains(&method);
+    as_call(body, id).filter(|call| {
+        callee(call).is_some_and(is_method)
+            && call.form != CallForm::Base
+            && call.receiver.is_none_or(|receiver| matches!(body.exprs[receiver].kind, ExprKind::This))
+    })
+}
+
+/// Whether the arguments are the function's parameters, with a token at most besides.
+fn passes_on(survey: &Survey, function: FunctionId, call: &Call) -> bool {
+    let (body, params) = (survey.body(function), &survey.program.function(function).params);
+    let (same, others): (Vec<&Arg>, Vec<_>) = call.args.iter().partition(|arg| {
+        let own = arg.param.and_then(|index| params.get(usize::from(index)));
+        matches!(body.exprs[arg.value].kind, ExprKind::Local(local) if own == Some(&local))
+    });
+    let is_token = |arg: &Arg| {
+        let declared =
+            callee(call).zip(arg.param).map(|(id, at)| &survey.symbols.method(id).params[usize::from(at)]);
+        declared.is_some_and(|param| param.ty.is(Known::CancellationToken))
+    };
+    same.len() == params.len() && others.into_iter().all(is_token)
+}
+
 /// What inner pairs write is part of what the outermost writes.
 fn agree(survey: &Survey, code: (FunctionId, FunctionId), is_outermost: bool) -> Verdict {
     let symbols = survey.symbols;
@@ -59,6 +101,9 @@ fn agree(survey: &Survey, code: (FunctionId, FunctionId), is_outermost: bool) ->
     let is_one_half = symbols.method(method).owner != symbols.method(twin).owner;
     half_override::REASON.when(is_one_half && !forwards(twin, method) && !forwards(method, twin))?;
     DIFFERS.when(only_throws(survey, method) != only_throws(survey, twin))?;
+    let body = survey.body(code.0);
+    let mut own_calls = body.exprs.iter().filter_map(|(id, _)| own_call_of(survey, body, id, twin));
+    DIFFERS.when(own_calls.any(|call| !passes_on(survey, code.0, call)))?;
     // A twin that hands its work to no other method must tell as many cases apart.
     let does_it_all = stems(survey, twin).is_subset(&stems(survey, method));
     DIFFERS.when(does_it_all && branches(survey, code.1) < branches(survey, code.0))?;
