@@ -11,8 +11,6 @@ use crate::{Error, FileChange};
 /// Every new text is on disk before the first file is replaced, so a full disk changes nothing.
 /// Refuses if any file is no longer as it was read.
 pub fn write_in_place(changes: &[FileChange]) -> Result<(), Error> {
-    let refuse =
-        |change: &FileChange, cause| Error::file(&change.path, format!("{cause}. No file was changed"));
     let staged = changes
         .iter()
         .map(|change| stage(&change.path, &change.after).map_err(|cause| refuse(change, cause)));
@@ -22,6 +20,10 @@ pub fn write_in_place(changes: &[FileChange]) -> Result<(), Error> {
             return Err(refuse(change, io::Error::other("has changed since it was read")));
         }
     }
+    replace(changes, staged)
+}
+
+fn replace(changes: &[FileChange], staged: Vec<TempPath>) -> Result<(), Error> {
     for (done, (change, new)) in changes.iter().zip(staged).enumerate() {
         if let Err(failure) = new.persist(&change.path) {
             restore(&changes[..done])?;
@@ -29,6 +31,10 @@ pub fn write_in_place(changes: &[FileChange]) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+fn refuse(change: &FileChange, cause: io::Error) -> Error {
+    Error::file(&change.path, format!("{cause}. No file was changed"))
 }
 
 fn restore(replaced: &[FileChange]) -> Result<(), Error> {
@@ -61,4 +67,21 @@ fn stage(path: &Path, content: &[u8]) -> io::Result<TempPath> {
     file.as_file().set_permissions(original.permissions())?;
     file.as_file().sync_all()?;
     Ok(file.into_temp_path())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::patch::tests::change;
+
+    #[test]
+    fn a_failure_midway_changes_the_earlier_files_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let changes = ["A.cs", "B.cs"].map(|name| change(folder.path(), name, b"old", b"new"));
+        let staged: Vec<_> = changes.iter().map(|it| stage(&it.path, &it.after).unwrap()).collect();
+        fs::remove_file(&staged[1]).unwrap();
+        let error = replace(&changes, staged).unwrap_err().to_string();
+        assert!(error.contains("B.cs") && error.ends_with("No file was changed"), "{error}");
+        assert_eq!(changes.map(|change| fs::read_to_string(change.path).unwrap()), ["old", "old"]);
+    }
 }

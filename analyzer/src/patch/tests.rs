@@ -3,7 +3,7 @@ use std::path::Path;
 
 use super::*;
 
-fn change(folder: &Path, name: &str, before: &[u8], after: &[u8]) -> FileChange {
+pub(super) fn change(folder: &Path, name: &str, before: &[u8], after: &[u8]) -> FileChange {
     fs::write(folder.join(name), before).unwrap();
     FileChange { path: folder.join(name), relative: name.into(), before: before.into(), after: after.into() }
 }
