@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::query::{enclosing_types, lineage};
-use super::text::{brackets_from, is_word_part, split_list, words};
+use super::text::{brackets_from, split_list};
 use crate::ir::Program;
 use crate::project::FileId;
 use crate::span::Span;
 use crate::symbols::{Member, MethodId, Name, TypeId};
+use crate::words::{is_word_character, words};
 
 /// `Owner.Name{T}(Params)`.
 struct Cref<'a> {
@@ -49,7 +50,7 @@ fn read(text: &str, at: usize) -> Option<Cref<'_>> {
     };
     let (owner, last) = path.rsplit_once('.').map_or((None, path), |(owner, last)| (Some(owner), last));
     let offset = start + path.len() - last.len();
-    let length = last.find(|letter| !is_word_part(letter)).unwrap_or(last.len());
+    let length = last.find(|letter| !is_word_character(letter)).unwrap_or(last.len());
     let owner = owner.and_then(|owner| words(owner.split('{').next()?).last());
     Some(Cref { owner, name: Span::new(offset as u32, (offset + length) as u32), params })
 }

@@ -3,11 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scan::Facts;
-use super::text::{Token, is_word_part, tokens, words};
+use super::text::{Token, tokens};
 use crate::ir::{ExprId, FunctionId, Program};
 use crate::project::FileId;
 use crate::span::Span;
 use crate::symbols::{Modifiers, Name, TypeId};
+use crate::words::{is_word_character, words};
 
 /// The words after which a name is used, and not declared.
 const BEFORE_A_USE: &[&str] =
@@ -125,7 +126,7 @@ fn ends_in_a_type(before: &[Token]) -> bool {
         [.., first, last] if last.text == ">" => first.text != "=",
         [.., last] => {
             matches!(last.text, "]" | "?")
-                || last.text.starts_with(is_word_part) && !BEFORE_A_USE.contains(&last.text)
+                || last.text.starts_with(is_word_character) && !BEFORE_A_USE.contains(&last.text)
         }
         [] => false,
     }

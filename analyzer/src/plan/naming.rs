@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use super::hazards::by_name;
 use super::query::{enclosing_types, is_nested_function, lineage, text_of};
 use super::survey::Survey;
-use super::text::words;
 use super::tree::span_of;
 use crate::ir::Node;
 use crate::symbols::{Member, Method, MethodId, Modifiers, Name, TypeId};
+use crate::words::words;
 
 pub(super) struct Namer<'a> {
     survey: &'a Survey<'a>,

@@ -4,9 +4,9 @@ use super::CallRef;
 use super::graph::{Use, UseKind};
 use super::pairs::{Finder, Seed};
 use super::query::has_attribute;
-use super::text::is_word_part;
 use crate::ir::{Body, BodyId, CallForm, Callee, ExprId, ExprKind, FunctionId, Node, Program, StmtKind};
 use crate::symbols::{Constant, FieldId, MethodId, Name, Symbols};
+use crate::words::is_word_character;
 
 #[derive(Default)]
 pub(super) struct Facts {
@@ -132,5 +132,5 @@ impl Scan<'_> {
 }
 
 fn is_name(text: &str) -> bool {
-    text.chars().all(is_word_part)
+    text.chars().all(is_word_character)
 }

@@ -1,6 +1,7 @@
 //! The few facts that are read from C# text, because no tree has them: inactive code, modifiers, brackets.
 
 use crate::span::Span;
+use crate::words::is_word_character;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Token<'a> {
@@ -23,15 +24,6 @@ pub(crate) fn tokens(text: &str, span: Span) -> impl Iterator<Item = Token<'_>> 
 
 pub(crate) fn tokens_from(text: &str, offset: u32) -> impl Iterator<Item = Token<'_>> {
     tokens(text, Span::new(offset, text.len() as u32))
-}
-
-/// Every run of identifier characters, in comments and literals too.
-pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|letter| !is_word_part(letter)).filter(|word| !word.is_empty())
-}
-
-pub(crate) fn is_word_part(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_'
 }
 
 /// 1 for a conditional directive that opens a region, -1 for one that closes it, and else 0.
@@ -58,7 +50,7 @@ fn token_length(text: &str) -> Option<usize> {
     let first = text.chars().next()?;
     Some(match first {
         '"' | '\'' => literal_length(text, first),
-        _ if is_word_part(first) => text.find(|letter| !is_word_part(letter)).unwrap_or(text.len()),
+        _ if is_word_character(first) => text.find(|letter| !is_word_character(letter)).unwrap_or(text.len()),
         _ => first.len_utf8(),
     })
 }

@@ -5,8 +5,8 @@ use crate::ir::{Arg, ExprKind, Node};
 use crate::plan::candidates::Site;
 use crate::plan::query::{callee, has_attribute};
 use crate::plan::survey::Survey;
-use crate::plan::text::words;
 use crate::symbols::{Method, Modifiers};
+use crate::words::words;
 
 pub(super) static QUOTED: Reason = Reason {
     code: "argument-text",

@@ -10,9 +10,9 @@ use crate::plan::query::{
     callee, has_attribute, is_nested_function, is_source_type, lineage, operands, owner_name, text_of,
 };
 use crate::plan::survey::Survey;
-use crate::plan::text::words;
 use crate::plan::tree::{as_call, is_within};
 use crate::symbols::{Attribute, Constant, MethodId, Type, TypeId, Visibility};
+use crate::words::words;
 
 pub(super) static REFLECTION: Reason = Reason {
     code: "reflection",

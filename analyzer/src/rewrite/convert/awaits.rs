@@ -3,11 +3,12 @@
 use super::layout::space_before;
 use super::{await_suffix, imports};
 use crate::ir::{Body, ExprId, ExprKind, Node, Program, StmtKind};
-use crate::plan::text::{tokens, tokens_from, words};
+use crate::plan::text::{tokens, tokens_from};
 use crate::plan::tree::{Tree, span_of};
 use crate::plan::{CallRef, Guard, NewAwait, Plan, guard_of, language};
 use crate::rewrite::edits::Edits;
 use crate::span::Span;
+use crate::words::words;
 
 /// Awaits a call where it stands. Inner calls must come first.
 pub(in crate::rewrite) fn await_in_place(program: &Program, plan: &Plan, at: CallRef, edits: &mut Edits) {

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::await_suffix;
 use crate::ir::{ExprKind, FunctionId, Node, Program, StmtId, StmtKind};
-use crate::plan::text::is_word_part;
 use crate::plan::tree::{exprs_in, is_within, stmts_in};
 use crate::plan::{CallRef, Form, NewSignature, Plan};
 use crate::project::FileId;
 use crate::rewrite::edits::Edits;
 use crate::span::Span;
+use crate::words::is_word_character;
 
 pub(super) fn await_statement(
     program: &Program,
@@ -82,7 +82,7 @@ fn escape_await(program: &Program, plan: &Plan, function: FunctionId, edits: &mu
     let text = edits.original();
     let is_bare = |span: &Span| {
         text.get(span.range()) == Some("await")
-            && !text[..span.start as usize].ends_with(|letter| letter == '@' || is_word_part(letter))
+            && !text[..span.start as usize].ends_with(|letter| letter == '@' || is_word_character(letter))
     };
     let spans: BTreeSet<_> = names.chain(locals.map(|local| local.span)).filter(is_bare).collect();
     spans.into_iter().for_each(|span| edits.replace(span, "@await"));
