@@ -13,14 +13,13 @@ pub(crate) struct Forecast<'a> {
     groups: Vec<Vec<usize>>,
     /// The switches of the traced runs, by pass.
     traced: Vec<bool>,
-    /// Savings are parts of this time, or of a trace's busy time if that is longer.
-    whole_ms: f64,
+
     known: RefCell<HashMap<(usize, Vec<bool>), f64>>,
 }
 
 impl<'a> Forecast<'a> {
-    pub fn new(traces: &'a [Trace], groups: Vec<Vec<usize>>, traced: Vec<bool>, whole_ms: f64) -> Self {
-        Forecast { traces, groups, traced, whole_ms, known: RefCell::default() }
+    pub fn new(traces: &'a [Trace], groups: Vec<Vec<usize>>, traced: Vec<bool>) -> Self {
+        Forecast { traces, groups, traced, known: RefCell::default() }
     }
 
     /// The time with these switches, over the time with those that were traced.
@@ -37,7 +36,7 @@ impl<'a> Forecast<'a> {
         let only_these =
             |pass| if passes.binary_search(&pass).is_ok() { switches(pass) } else { self.traced[pass] };
         let part = |trace: &Trace| {
-            trace.saving_ms(&only_these) / trace.busy_ms().max(self.whole_ms).max(f64::EPSILON)
+            trace.saving_ms(&only_these) / trace.busy_ms().max(trace.run_ms).max(f64::EPSILON)
         };
         median(&self.traces.iter().map(part).collect::<Vec<_>>())
     }

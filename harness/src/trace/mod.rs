@@ -32,6 +32,8 @@ pub(crate) struct Trace {
     /// The run made more events than are recorded.
     pub is_cut_short: bool,
     pub visits: Vec<Visit>,
+    /// How long the traced run took, if what is measured is a time. Tracing slows calls and run alike.
+    run_ms: f64,
     bars: Vec<Bar>,
 }
 
@@ -64,6 +66,10 @@ impl Trace {
         }
         trace.roots.sort_by(|a, b| a.time.start.total_cmp(&b.time.start));
         trace
+    }
+
+    pub fn lasting(self, run_ms: f64) -> Trace {
+        Trace { run_ms, ..self }
     }
 
     /// The time during which some root was running.

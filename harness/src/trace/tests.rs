@@ -33,8 +33,8 @@ fn the_latest_awaits_can_hold_the_caller_back() {
 
 #[test]
 fn one_disturbed_trace_does_not_move_the_forecast() {
-    let traces = [trace(), read(&TRACE.replace("500000", "310000")), trace()];
-    let forecast = Forecast::new(&traces, vec![vec![0, 1, 2]], vec![true; 3], 2000.0);
+    let traces = [trace(), read(&TRACE.replace("500000", "310000")), trace()].map(|it| it.lasting(2000.0));
+    let forecast = Forecast::new(&traces, vec![vec![0, 1, 2]], vec![true; 3]);
     assert_eq!(forecast.ratio(&|pass| pass == 2), 0.75);
 }
 

@@ -9,7 +9,7 @@ use super::strategy;
 use super::survey::Survey;
 use crate::Error;
 use crate::measure::stats::{self, median};
-use crate::results::{Call, Share, Strategy, Timelines, Workload};
+use crate::results::{Call, Share, Strategy, Timelines};
 use crate::search::{Model, Space};
 use crate::trace::Forecast;
 
@@ -27,7 +27,7 @@ pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Var
     lab.journal.run.strategy = Some(Strategy::Simulated);
     lab.progress.phase("Simulating", 1);
     let groups = survey.traces[0].groups(&analysis.groups(unmoved));
-    let predict = predictor(lab, survey, &groups);
+    let predict = predictor(analysis, survey, &groups);
     let model = || Model::new(analysis, &predict, &groups, Instant::now() + THINKING);
     let fastest = model().fastest(unmoved.clone(), &mut lab.rng);
     let smallest = model().smallest(fastest.clone());
@@ -42,10 +42,11 @@ pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Var
         ranked = strategy::by_measurement(lab, ranked, &groups).await?;
     }
     ranked.retain(|variant| !lab.changes_nothing(variant));
+    let unmoved_ms = unmoved_ms(lab, unmoved);
     for variant in &ranked {
         let id = lab.enter(variant);
         if let Some(candidate) = lab.journal.candidate(&id) {
-            candidate.simulated_ms = Some(predict(variant));
+            candidate.simulated_ms = Some(unmoved_ms * predict(variant));
         }
     }
     let Some(champion) = ranked.first() else { return Ok(ranked) };
@@ -53,27 +54,29 @@ pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Var
     without_idle_conversions(lab, ranked, unmoved).await
 }
 
-/// A time loses the milliseconds that are saved. Any other metric shrinks in proportion.
+/// A variant's time over that of the variant with no await moved.
 fn predictor<'a>(
-    lab: &Lab<'a>,
+    analysis: &'a Analysis,
     survey: &'a Survey,
     groups: &[Vec<usize>],
 ) -> impl Fn(&Variant) -> f64 + use<'a> {
-    let (analysis, run) = (lab.analysis, &lab.journal.run);
-    let original = median(&run.original.samples_ms);
-    let is_time = matches!(run.settings.workload, Workload::Test { .. } | Workload::Run { metric: None, .. });
     let passes = || 0..survey.owners.len();
     let of_group = |group: &Vec<usize>| {
         passes().filter(|&pass| survey.owners[pass].is_some_and(|site| group.contains(&site))).collect()
     };
     let traced = passes().map(|pass| analysis.awaits_at(&survey.unmoved, pass)).collect();
-    let forecast = Forecast::new(
-        &survey.traces,
-        groups.iter().map(of_group).collect(),
-        traced,
-        if is_time { original } else { 0.0 },
-    );
-    move |variant| original * forecast.ratio(&|pass| analysis.awaits_at(variant, pass))
+    let forecast = Forecast::new(&survey.traces, groups.iter().map(of_group).collect(), traced);
+    move |variant| forecast.ratio(&|pass| analysis.awaits_at(variant, pass))
+}
+
+/// The time with no await moved. No trace shows what converting costs or gains by itself, so that is measured.
+fn unmoved_ms(lab: &mut Lab, unmoved: &Variant) -> f64 {
+    let measured = lab.least_ms(unmoved).filter(|_| !lab.changes_nothing(unmoved));
+    median(&lab.journal.run.original.samples_ms) * measured.map_or(1.0, |ms| ms / least_original_ms(lab))
+}
+
+fn least_original_ms(lab: &Lab) -> f64 {
+    lab.journal.run.original.samples_ms.iter().copied().fold(f64::INFINITY, f64::min)
 }
 
 /// Every reached await as late as it goes.
@@ -169,7 +172,7 @@ async fn without_idle_conversions(
     if let Some(candidate) = lab.journal.candidate(&id) {
         (candidate.simulated_ms, candidate.shares) = (whole.simulated_ms, whole.shares);
     }
-    let original = lab.journal.run.original.samples_ms.iter().copied().fold(f64::INFINITY, f64::min);
+    let original = least_original_ms(lab);
     let converting_gains = lab.least_ms(unmoved).is_some_and(|ms| ms < original * (1.0 - AGREEMENT));
     let both = vec![trimmed, champion];
     let both = if converting_gains { strategy::screen(lab, both).await? } else { both };

@@ -52,7 +52,11 @@ pub(super) async fn take(lab: &mut Lab<'_>) -> Result<Option<Survey>, Error> {
             time_only(lab, reaching_tests(&board.probes, &trace, &sample.tests)).await?;
         }
         let is_enough = trace.reached.is_empty() || !lab.budget.allows_search(lab.rig);
-        traces.push(trace);
+        let is_time = matches!(
+            lab.journal.run.settings.workload,
+            Workload::Test { .. } | Workload::Run { metric: None, .. }
+        );
+        traces.push(trace.lasting(if is_time { sample.ms } else { 0.0 }));
         if is_enough {
             break;
         }
