@@ -49,7 +49,12 @@ impl<'a> Builder<'a> {
             if builder.built.contains(number) {
                 continue;
             }
+            let (bars, visits) = (builder.trace.bars.len(), builder.trace.visits.len());
             let Draft { frame, now, movable, .. } = builder.activation(*number, None, 0);
+            // Fixtures and in-process servers run alike in every variant, and would crowd the picture.
+            if builder.trace.visits.len() == visits {
+                builder.trace.bars.truncate(bars);
+            }
             if !movable.is_empty() {
                 let replayed_ms = frame.run(traced).ends;
                 builder.trace.roots.push(Root { frame, time: activation.start..now, replayed_ms });

@@ -44,6 +44,12 @@ fn a_caller_and_its_callee_are_searched_together() {
 }
 
 #[test]
+fn the_timeline_leaves_out_what_no_variant_changes() {
+    let with_fixture = read(&format!("E 0 0 8 0; S 1 8 9 0; R 0 8 9 0; D 0 0 9 5000000; {TRACE}"));
+    assert_eq!(with_fixture.timeline().total_ms, 1000.0);
+}
+
+#[test]
 fn the_timeline_has_calls_and_the_steps_that_they_may_pass() {
     let timeline = trace().timeline();
     let mut bars: Vec<_> =

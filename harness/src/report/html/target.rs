@@ -55,7 +55,7 @@ fn timelines(run: &Run) -> Markup {
         @if let Some((picture, _)) = timeline::draw(run) {
             section {
                 h3 { "Timeline" }
-                p.hint { "One traced run of each, so the times differ a little from the verdict's. Short calls are left out." }
+                p.hint { "One traced run of each, so the times differ from the verdict's. Short calls and unchanged code are left out." }
                 (scrolling("Timeline", picture))
             }
         }

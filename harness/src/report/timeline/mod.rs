@@ -74,9 +74,21 @@ fn panel(name: &str, timeline: &Timeline, lanes: &Lanes, top: usize, span: f64) 
                 width=(percent((bar.end_ms - bar.start_ms) / span)) height=(LANE - 2) {
                 title { (tooltip(bar)) }
                 rect class=(role.class()) width="100%" height="100%" rx="3" {}
-                text.label x="5" y="14" { (bar.label.strip_suffix("Async").unwrap_or(&bar.label)) }
+                text.label x="5" y="14" { (label(bar, span)) }
             }
         }
+    }
+}
+
+/// As much of the name as fits in the picture at its usual width.
+fn label(bar: &Bar, span: f64) -> String {
+    const LETTER: f64 = 6.8;
+    let width = (bar.end_ms - bar.start_ms) / span * (PICTURE_WIDTH - 2 * PICTURE_MARGIN) as f64;
+    let name = bar.label.strip_suffix("Async").unwrap_or(&bar.label);
+    match ((width - 5.0) / LETTER) as usize {
+        room if name.chars().count() <= room => name.to_owned(),
+        ..4 => String::new(),
+        room => name.chars().take(room - 1).chain(['…']).collect(),
     }
 }
 
