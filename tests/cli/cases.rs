@@ -30,7 +30,7 @@ fn projects_meet_their_marks() {
 fn check_cases(are_projects: bool) {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
     let (mut faults, mut checked) = (Vec::new(), 0);
-    for entry in ["conversion", "overlap", "gains"]
+    for entry in ["conversion", "overlap", "gains", "threads"]
         .into_iter()
         .flat_map(|folder| fs::read_dir(root.join(folder)).unwrap())
     {

@@ -6,6 +6,7 @@
 mod access;
 mod ambient;
 mod binding;
+mod blocking;
 mod certain;
 mod conflict;
 mod context;
@@ -17,6 +18,7 @@ mod heap;
 mod labels;
 mod memo;
 mod query;
+mod runners;
 mod summary;
 mod table;
 #[cfg(test)]
@@ -29,10 +31,12 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use access::Accesses;
 use ambient::Background;
+pub(crate) use blocking::Veil;
 use context::{Context, Knowledge};
 use graph::Graph;
 use memo::{ById, ByKey};
 use query::Query;
+pub(crate) use runners::Runners;
 use types::Tag;
 
 use crate::config::Config;

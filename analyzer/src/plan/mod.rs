@@ -62,7 +62,7 @@ pub(crate) struct Plan {
     pub awaited_statements: BTreeSet<(FunctionId, StmtId)>,
     pub files: BTreeMap<FileId, FilePlan>,
     /// Under `--model threads`, the blocking calls that may start on another thread.
-    pub started: BTreeMap<FunctionId, BTreeSet<ExprId>>,
+    pub started: BTreeMap<FunctionId, threads::Starts>,
     habits: habit::Habits,
 }
 

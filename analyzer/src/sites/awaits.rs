@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Flow, Form};
+use crate::api::Model;
 use crate::ir::{Body, Call, Callee, ExprId, ExprKind, FunctionId, Node, StmtId, StmtKind};
 use crate::plan::CallRef;
 use crate::span::Span;
@@ -39,7 +40,11 @@ impl Awaits {
         let mut awaits = Awaits { calls: FxHashMap::default(), followed: FxHashSet::default() };
         body.walk(Node::Stmt(cx.program.function(function).block), &mut |node| {
             let Node::Expr(id) = node else { return };
-            if let Some(awaited) = new_await(cx, function, id).or_else(|| written_await(cx, body, id)) {
+            let awaited = match cx.model {
+                Model::Async => new_await(cx, function, id).or_else(|| written_await(cx, body, id)),
+                Model::Threads => joined_call(cx, function, id),
+            };
+            if let Some(awaited) = awaited {
                 awaits.calls.insert(awaited.value, awaited);
             }
             if let ExprKind::Await(operand) = body.exprs[id].kind {
@@ -58,7 +63,8 @@ impl Awaits {
         let body = cx.body(function);
         match node {
             Node::Expr(id) => {
-                matches!(body.exprs[id].kind, ExprKind::Await(_)) || self.calls.contains_key(&id)
+                matches!(body.exprs[id].kind, ExprKind::Await(_))
+                    || !cx.uses_threads() && self.calls.contains_key(&id)
             }
             Node::Stmt(id) => {
                 is_awaited_statement(body, id) || cx.plan.awaited_statements.contains(&(function, id))
@@ -154,6 +160,18 @@ fn new_await(cx: Context, function: FunctionId, call: ExprId) -> Option<AwaitedC
     })
 }
 
+fn joined_call(cx: Context, function: FunctionId, call: ExprId) -> Option<AwaitedCall> {
+    cx.plan.started.get(&function)?.calls.contains_key(&call).then_some(AwaitedCall {
+        value: call,
+        call,
+        is_new: true,
+        is_value_task: false,
+        configuration: None,
+        leaves_context: false,
+        must_stay: false,
+    })
+}
+
 fn written_await(cx: Context, body: &Body, value: ExprId) -> Option<AwaitedCall> {
     let ExprKind::Await(operand) = body.exprs[value].kind else { return None };
     let (call, configuration, keeps) = match configured(&cx.program.symbols, body, operand) {
@@ -175,6 +193,13 @@ fn written_await(cx: Context, body: &Body, value: ExprId) -> Option<AwaitedCall>
         leaves_context: !keeps,
         must_stay: false,
     })
+}
+
+pub(super) fn is_written_await(body: &Body, node: Node) -> bool {
+    match node {
+        Node::Expr(id) => matches!(body.exprs[id].kind, ExprKind::Await(_)),
+        Node::Stmt(id) => is_awaited_statement(body, id),
+    }
 }
 
 fn is_awaited_statement(body: &Body, id: StmtId) -> bool {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::awaits::{Awaits, call_of};
 use super::code::Code;
-use super::statements::{is_work, jumps_out, statements_of};
+use super::statements::{chains_constructor, is_work, jumps_out, statements_of};
 use super::{BlockSource, Context, Entry, Flow, Form, Part, SiteSource, Split, parts, stored};
 use crate::ir::{Body, ExprId, FunctionId, Node, StmtId, StmtKind};
 use crate::placement::{BlockId, Item, Method, Site, SiteId, Step, StepId};
@@ -70,7 +70,11 @@ impl Builder<'_> {
         let Surroundings { within_try, has_filter, .. } = around;
         self.flow.blocks.push(BlockSource { stmt, entries: Vec::new(), within_try, has_filter });
         self.flow.method.blocks.push(Vec::new());
-        let statements = statements_of(self.body, &stmt);
+        let mut statements = statements_of(self.body, &stmt);
+        // It is written outside the braces, if at all.
+        if statements.first().is_some_and(|&first| chains_constructor(self.cx.program, self.body, first)) {
+            statements = &statements[1..];
+        }
         for (at, &stmt) in statements.iter().enumerate() {
             let start = self.flow.method.blocks[id].len();
             let split = self.statement(&statements[at..], id, around);
@@ -82,12 +86,14 @@ impl Builder<'_> {
 
     /// Adds the items of the first statement.
     fn statement(&mut self, statements: &[StmtId], block: BlockId, around: Surroundings) -> Option<usize> {
-        let stmt = statements[0];
+        let (stmt, follows_tasks) = (statements[0], !self.cx.uses_threads());
         if let Some(&site) = self.written.get(&stmt) {
             self.push(block, Item::Written(site));
-        } else if let Some(stored) = self.stored.find(statements, &self.awaits) {
+        } else if let Some(stored) =
+            follows_tasks.then(|| self.stored.find(statements, &self.awaits)).flatten()
+        {
             self.stored_task(stmt, stored, block, around);
-        } else if let Some(call) = self.returned_task(stmt) {
+        } else if let Some(call) = self.returned_task(stmt).filter(|_| follows_tasks) {
             self.awaits.followed.insert(call);
             self.start(Code::new(stmt, Node::Stmt(stmt), Vec::new()), call, Form::Returned, block, around);
             let exit = self.step(Code::new(stmt, Node::Stmt(stmt), vec![Node::Expr(call)]), around);

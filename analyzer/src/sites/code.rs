@@ -5,8 +5,9 @@ use std::sync::OnceLock;
 use super::Context;
 use super::uses::Uses;
 use crate::effects::Accesses;
-use crate::ir::{Body, ExprId, FunctionId, Node, StmtId};
+use crate::ir::{Body, ExprId, ExprKind, FunctionId, Node, StmtId};
 use crate::plan::CallRef;
+use crate::symbols::FieldId;
 
 /// A tree with some subtrees cut out.
 pub(crate) struct Code {
@@ -66,7 +67,19 @@ pub(super) fn node_accesses(cx: Context, function: FunctionId, node: Node) -> Ac
     {
         accesses.absorb(&cx.effects.of_call_to(cx.program, function, call, twin));
     }
-    accesses
+    match cx.plan.started.get(&function).filter(|starts| !starts.unseen_fields.is_empty()) {
+        Some(starts) => accesses.thawed(&starts.unseen_fields, named_field(cx, function, node)),
+        None => accesses,
+    }
+}
+
+fn named_field(cx: Context, function: FunctionId, node: Node) -> Option<FieldId> {
+    let Node::Expr(id) = node else { return None };
+    match cx.body(function).exprs[id].kind {
+        ExprKind::Field { field, .. } => Some(field),
+        ExprKind::Property { property, .. } => cx.program.symbols.property(property).backing_field,
+        _ => None,
+    }
 }
 
 pub(super) fn twin_of(cx: Context, function: FunctionId, call: ExprId) -> Option<crate::symbols::MethodId> {

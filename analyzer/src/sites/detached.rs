@@ -10,6 +10,10 @@ use crate::symbols::{MethodKind, Modifiers, Type};
 
 /// One flag for each flow.
 pub(super) fn functions(cx: Context, sites: &Sites) -> Vec<bool> {
+    // A join blocks, so whoever called the function goes on no sooner or later for it.
+    if cx.uses_threads() {
+        return vec![false; sites.flows.len()];
+    }
     let functions: Vec<FunctionId> = cx.program.function_ids().collect();
     let mut todo: Vec<FunctionId> =
         functions.par_iter().flat_map_iter(|&it| started_by(cx, sites, it)).collect();

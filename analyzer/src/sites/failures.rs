@@ -196,6 +196,9 @@ fn start_throws_within(cx: Context, function: FunctionId, call: ExprId, depth: u
             throws = throws.max(cx.effects.of_node(cx.program, function, node).throws())
         });
     });
+    if cx.uses_threads() {
+        return throws;
+    }
     let twin = twin_of(cx, function, call);
     if opens_file_at_once(cx, body, call, twin) || depth > DEEPEST_WRAPPER {
         return Throws::Really;

@@ -1,5 +1,6 @@
 //! Answers the questions of `placement`.
 
+use super::awaits::is_written_await;
 use super::code::{Code, node_accesses, twin_of};
 use super::sinking::{self, Sinking};
 use super::{Context, Flow, Form, Obstacle, Sites};
@@ -52,6 +53,10 @@ impl Oracle for Judge<'_> {
     }
 
     fn callees(&self, at: SiteRef) -> Callees {
+        // On another thread, all of a callee runs beside its caller.
+        if self.cx.uses_threads() {
+            return Callees { methods: Vec::new(), opaque: true };
+        }
         let flow = &self.sites.flows[at.method];
         let (cx, function, call) = (self.cx, flow.function, flow.sites[at.site].call);
         let (targets, has_others) =
@@ -138,6 +143,7 @@ impl<'a> SiteView<'a> {
             self.check_finish(code)?;
         }
         refuse(self.leaves_context(code), Obstacle::LeavesContext)?;
+        refuse(self.cx.uses_threads() && self.has_written_await(code), Obstacle::Suspends)?;
         if self.is_detached {
             refuse(self.is_pause() && self.flow.method.steps[step].counts, Obstacle::Pause)?;
             refuse(accesses.may_not_end(), Obstacle::MayNotEnd)?;
@@ -183,6 +189,10 @@ impl<'a> SiteView<'a> {
         let text = self.cx.file(self.flow.function).slice(self.body().stmts[code.stmt].span);
         let keeps = matches!(self.flow.sites[self.site].form, Form::Awaited { call, .. } if !call.is_new && !call.leaves_context);
         keeps && text.contains("ConfigureAwait(false)")
+    }
+
+    fn has_written_await(self, code: &Code) -> bool {
+        code.any_node(self.body(), |node| is_written_await(self.body(), node))
     }
 
     fn is_pause(self) -> bool {

@@ -1,5 +1,6 @@
 //! C# seen as sites and steps. This stage turns each function that returns a task into the language
-//! of `placement`, and answers what that language leaves open.
+//! of `placement`, and answers what that language leaves open. Under `--model threads` the sites are
+//! blocking calls instead, and a join stands wherever this stage speaks of an await.
 
 mod awaits;
 mod build;
@@ -84,6 +85,15 @@ impl<'a> Context<'a> {
         method.modifiers.contains(Modifiers::ASYNC)
             || method.kind == crate::symbols::MethodKind::TopLevel
             || self.plan.functions.contains_key(&function)
+    }
+
+    pub fn uses_threads(self) -> bool {
+        self.model == Model::Threads
+    }
+
+    /// The operands that must be put in variables before this call starts on another thread.
+    pub fn saved_operands(self, function: FunctionId, call: ExprId) -> &'a [ExprId] {
+        self.plan.started.get(&function).and_then(|starts| starts.calls.get(&call)).map_or(&[], Vec::as_slice)
     }
 
     fn has_flow(self, function: FunctionId) -> bool {

@@ -18,6 +18,8 @@ pub(crate) enum Obstacle {
     Directive,
     /// The step leaves the synchronisation context that the await comes back to.
     LeavesContext,
+    /// The step awaits, which would let the function's caller run beside a call on another thread.
+    Suspends,
     /// Two `using` declarations would be disposed in the other order.
     DisposalOrder,
     /// A delay in a function that runs beside its caller is there to let that caller go on.
@@ -46,6 +48,7 @@ impl Obstacle {
             Obstacle::Synchronisation => "synchronisation",
             Obstacle::Directive => "directive",
             Obstacle::LeavesContext => "leaves-context",
+            Obstacle::Suspends => "suspends",
             Obstacle::DisposalOrder => "disposal-order",
             Obstacle::Pause => "pause",
             Obstacle::MayNotEnd => "may-not-end",
@@ -78,6 +81,7 @@ impl Obstacle {
             Obstacle::LeavesContext => {
                 "the statement leaves the synchronisation context that this await comes back to"
             }
+            Obstacle::Suspends => "the statement awaits, so the method's caller could run beside the call",
             Obstacle::DisposalOrder => "two `using` declarations would be disposed in the other order",
             Obstacle::Pause => "the method runs beside its caller, which this pause lets go on",
             Obstacle::MayNotEnd => "the statement has a loop that may rely on the call to end",

@@ -1,6 +1,6 @@
 //! Finds the calls that can be lifted out in front of their statement without changing what it does.
 
-use super::awaits::{Awaits, call_of};
+use super::awaits::{Awaits, call_of, is_written_await};
 use super::code::Code;
 use super::failures::start_throws;
 use super::{Context, sinking};
@@ -34,7 +34,12 @@ pub(super) fn of(cx: Context, function: FunctionId, awaits: &Awaits, stmt: StmtI
         |node| matches!(node, Node::Expr(id) if awaits.calls.get(&id).is_some_and(|it| it.must_stay));
     let has_site = |node| matches!(node, Node::Expr(id) if awaits.calls.contains_key(&id));
     let any = |test: &dyn Fn(Node) -> bool| heads.iter().any(|&head| finder.code(head).any_node(body, test));
-    if !any(&has_site) || any(&is_pinned) || heads.iter().any(|&head| finder.has_hidden_context(head)) {
+    let blocks_and_awaits = cx.uses_threads() && any(&|node| is_written_await(body, node));
+    if !any(&has_site)
+        || any(&is_pinned)
+        || blocks_and_awaits
+        || heads.iter().any(|&head| finder.has_hidden_context(head))
+    {
         return Parts::default();
     }
     for head in heads {

@@ -133,7 +133,7 @@ pub(crate) fn has_room_for_try(site: SiteView) -> bool {
     // A filter runs before the `finally` blocks under it only if nothing catches in between.
     let would_delay_filter = block.has_filter
         && ["finally", "using"].iter().any(|word| has_word(cx.file(function).slice(rest), word));
-    if cx.language(function) < 60 || has_any_directive || would_delay_filter {
+    if !cx.uses_threads() && cx.language(function) < 60 || has_any_directive || would_delay_filter {
         return false;
     }
     let statements: Vec<StmtId> =

@@ -1,7 +1,8 @@
 //! Plain facts about statements.
 
-use crate::ir::{Aggregate, Body, ExprId, ExprKind, Node, StmtId, StmtKind};
-use crate::symbols::{Known, RefKind, Type};
+use super::awaits::call_of;
+use crate::ir::{Aggregate, Body, Callee, ExprId, ExprKind, Node, Program, StmtId, StmtKind};
+use crate::symbols::{Known, MethodKind, RefKind, Type};
 
 /// The statements of a block, or the one that stands in the place of a block.
 pub(super) fn statements_of<'a>(body: &'a Body, stmt: &'a Option<StmtId>) -> &'a [StmtId] {
@@ -9,6 +10,16 @@ pub(super) fn statements_of<'a>(body: &'a Body, stmt: &'a Option<StmtId>) -> &'a
         Some(StmtKind::Block(statements)) => statements,
         _ => stmt.as_slice(),
     }
+}
+
+/// Whether it is a constructor's call of `base(…)` or `this(…)`.
+pub(super) fn chains_constructor(program: &Program, body: &Body, stmt: StmtId) -> bool {
+    let StmtKind::Expr(value) = body.stmts[stmt].kind else { return false };
+    call_of(body, value).is_some_and(|call| match &call.callee {
+        Callee::Method(method) => program.symbols.method(*method).kind == MethodKind::Constructor,
+        Callee::Unknown(name) => name == ".ctor",
+        Callee::Delegate => false,
+    })
 }
 
 /// Whether control may leave the statement's block from inside it, other than by an exception.

@@ -14,8 +14,8 @@ fn every_place_of_an_await_is_a_switch() {
     let probes = analysis.instrumented(&latest);
     assert_eq!(
         code(&probes.changes[0].after).replace("AsyncifyProbe0", "P"),
-        "P.Enter(0); var delayTask = P.Started(P.Start(0), Task.Delay(1)); \
-         if (P.Awaits(0)) { await delayTask; } Thread.Sleep(2); P.Due(0); await delayTask;"
+        "P.Enter(0); var delayTask = P.Started(P.Frame, P.Start(0, P.Frame), Task.Delay(1)); \
+         if (P.Awaits(0, P.Frame)) { await delayTask; } Thread.Sleep(2); P.Due(0, P.Frame); await delayTask;"
     );
     assert_eq!((probes.sites[0].movable, &*probes.passes[0].label), (Some(0), "Thread.Sleep(2);"));
     assert_eq!([&earliest, &latest].map(|variant| analysis.awaits_at(variant, 0)), [true, false]);

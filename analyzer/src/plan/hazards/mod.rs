@@ -65,6 +65,11 @@ impl Reason {
     }
 }
 
+/// Whether a function may be edited, and its project has tasks.
+pub(super) fn check_editable(survey: &Survey, function: FunctionId) -> Verdict {
+    off_limits::check(survey, function)
+}
+
 /// Whether a function can have new awaits at all.
 pub(super) fn check_body(survey: &Survey, function: FunctionId) -> Verdict {
     off_limits::check(survey, function)?;

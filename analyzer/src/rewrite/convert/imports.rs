@@ -66,7 +66,7 @@ fn adds_tasks(program: &Program, plan: &Plan, file: FileId) -> bool {
     });
     let text = &program.solution.file(file).text;
     let is_in_use = || tokens_from(text, 0).any(|token| IN_TASKS.contains(&token.text));
-    names_task
+    (names_task || !plan.started.is_empty())
         && !is_imported(program, file, TASKS)
         && usings(program, file).iter().all(|using| using.target != TASKS)
         && !is_task_taken(program, file)

@@ -54,6 +54,9 @@ pub(super) fn function(program: &Program, plan: &Plan, function: FunctionId, edi
 
 /// All that is outside bodies: abstract and interface members, usings, documentation.
 pub(super) fn file(program: &Program, plan: &Plan, file: FileId, edits: &mut Edits) {
+    if !plan.started.is_empty() {
+        return imports::add(program, plan, file, edits);
+    }
     let Some(own) = plan.files.get(&file) else { return };
     own.signatures
         .iter()

@@ -5,9 +5,11 @@ use super::guards::Pending;
 use super::pieces::{Piece, Pieces};
 use crate::ir::{Node, StmtId, StmtKind};
 use crate::placement::{BlockId, Item, Point, StepId};
+use crate::rewrite::Style;
 use crate::sites::Entry;
 use crate::span::Span;
 use crate::symbols::MethodKind;
+use crate::words::words;
 
 impl Writer<'_, '_> {
     pub(super) fn function(&mut self) {
@@ -139,11 +141,10 @@ impl Writer<'_, '_> {
         let Some(instrument) = self.instrument else { return };
         for site in pending.sites() {
             if let Some(pass) = self.space.placements.reaches[self.method].pass(site, step) {
-                let task = format!("{}{}", self.tasks[&site], self.suffix(site));
                 out.push_before(Piece::new(instrument.position(
                     self.method,
                     self.space.placements.number(self.method, pass),
-                    &task,
+                    &self.awaited(site),
                 )));
             }
         }
@@ -235,8 +236,8 @@ impl Writer<'_, '_> {
         if self.is_expression_body(block) {
             let (span, arrow) = self.expression_body(span);
             self.edits.take(span);
-            self.edits
-                .replace(span, arrow.to_owned() + &self.style.opening(&outer) + &out.into_block(&outer));
+            let text = self.block_for_expression(span, out, &outer);
+            self.edits.replace(span, arrow.to_owned() + &text);
         } else if !matches!(self.body.stmts[stmt].kind, StmtKind::Block(_))
             && (needs_braces || !is_one_statement)
         {
@@ -256,6 +257,23 @@ impl Writer<'_, '_> {
         } else if !out.is_empty() {
             self.edits.append(span.start + 1, out.into_lines());
         }
+    }
+
+    /// A property that is one expression needs a `get` round its new block.
+    fn block_for_expression(&self, replaced: Span, out: Pieces, outer: &str) -> String {
+        let (program, style) = (self.space.cx.program, &self.style);
+        let method = program.symbols.method(program.function(self.flow.function).method);
+        let block = style.opening(outer) + &out.into_block(outer);
+        let last_word = words(&self.edits.original()[..replaced.start as usize]).last();
+        let is_accessor =
+            last_word.is_some_and(|word| ["get", "set", "init", "add", "remove"].contains(&word));
+        if is_accessor || !matches!(method.kind, MethodKind::Accessor(_)) {
+            return block;
+        }
+        let block =
+            if Style::has_text_over_lines(&block) { block } else { Style::indented(&block, &style.unit) };
+        let (opening, closing) = (style.opening(outer), style.line(outer));
+        format!("{opening}{{{closing}{}get{block}{closing}}}", style.unit)
     }
 
     /// All that a block replaces of an expression body, and what stays of its arrow.

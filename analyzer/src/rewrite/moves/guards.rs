@@ -5,7 +5,6 @@ use super::Writer;
 use super::pieces::{Guard, Piece, Pieces};
 use crate::effects::Throws;
 use crate::placement::{Item, SiteId, StepId};
-use crate::rewrite::convert;
 use crate::sites::{Protection, has_room_for_try};
 
 /// The tasks that are running, in the order in which they started.
@@ -94,11 +93,9 @@ impl Writer<'_, '_> {
             |task: &Task| task.duty == Duty::None && (task.site > first || throws_before_await(task.site));
         if pending.0.iter().any(|task| joined.contains(&task.site) && is_exposed(task)) {
             joined.sort_unstable();
-            out.push_before(Piece::new(self.wait_quietly(
-                &joined,
-                &out.indent,
-                "the awaits below throw in order",
-            )));
+            let waits = if self.space.cx.uses_threads() { "joins" } else { "awaits" };
+            let why = format!("the {waits} below throw in order");
+            out.push_before(Piece::new(self.wait_quietly(&joined, &out.indent, &why)));
         }
     }
 
@@ -146,10 +143,10 @@ impl Writer<'_, '_> {
         let eol = self.style.eol;
         let wait = match sites {
             [] => return String::new(),
+            _ if self.space.cx.uses_threads() => self.join_all(sites),
             [site] => self.awaited(*site),
             [first, ..] => {
-                let cx = self.space.cx;
-                let task = convert::task_type_name(cx.program, cx.plan, self.body.file);
+                let task = self.task_type();
                 let names: Vec<&str> = sites.iter().map(|site| self.tasks[site].as_str()).collect();
                 let cast =
                     if self.may_differ_in_nullability(sites) { format!("({task})") } else { String::new() };

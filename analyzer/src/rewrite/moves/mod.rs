@@ -6,10 +6,12 @@ mod names;
 mod pieces;
 mod schedule;
 mod statements;
+mod threads;
 
 pub(super) use names::Names;
 use rustc_hash::FxHashMap;
 use schedule::Schedule;
+use threads::JOIN;
 
 use super::probes::Switches;
 use super::{Edits, Style, convert};
@@ -32,7 +34,9 @@ pub(super) fn awaits(
     let instrument = instrument.filter(|it| it.is_probed(method));
     let schedule = Schedule::new(space, choices, method, instrument.is_some());
     let lifted: Vec<ExprId> = schedule.lifted_sites(flow).map(|site| flow.sites[site].call).collect();
-    instrument.inspect(|it| probe_in_place(space, it, method, &lifted, edits));
+    instrument
+        .filter(|_| !space.cx.uses_threads())
+        .inspect(|it| probe_in_place(space, it, method, &lifted, edits));
     await_in_place(space, function, &lifted, edits);
     if schedule.changes_anything() || instrument.is_some() {
         let body = space.cx.body(function);
@@ -105,8 +109,11 @@ impl<'a> Writer<'a, '_> {
         self.space.judge().view(self.at(site))
     }
 
-    /// `await task`, configured as the site's own await is.
+    /// `await task`, configured as the site's own await is, or else the join.
     fn awaited(&self, site: SiteId) -> String {
+        if self.space.cx.uses_threads() {
+            return format!("{}{JOIN}", self.tasks[&site]);
+        }
         format!("await {}{}", self.tasks[&site], self.suffix(site))
     }
 

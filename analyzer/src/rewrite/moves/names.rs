@@ -3,12 +3,21 @@
 use rustc_hash::FxHashSet;
 
 use crate::ir::{Body, BodyId, Callee, ExprId, ExprKind, FunctionId, Node, StmtId, StmtKind};
+use crate::plan::tree::as_call;
 use crate::sites::{Context, Flow};
 use crate::span::Span;
 use crate::words::words;
 
 /// Verbs that say nothing about a result: `GetUser` gives a `user`.
 const VERBS: [&str; 8] = ["Get", "Load", "Read", "Fetch", "Find", "Query", "Download", "Compute"];
+
+/// With the words that mean something in some members.
+const KEYWORDS: &str = "abstract args as async await base bool break byte case catch char checked class const \
+    continue decimal default delegate do double else enum event explicit extern false field finally fixed float \
+    for foreach goto if implicit in int interface internal is lock long namespace new null object operator out \
+    override params private protected public readonly ref return sbyte sealed short sizeof stackalloc static \
+    string struct switch this throw true try typeof uint ulong unchecked unsafe ushort using value virtual void \
+    volatile while";
 
 #[derive(Default)]
 pub(in crate::rewrite) struct Names {
@@ -54,6 +63,36 @@ impl Names {
         self.free(&(subject(cx, flow, stmt, value, call) + "Result"))
     }
 
+    /// By its parameter, or for a receiver by the member or type that it is.
+    pub(super) fn for_operand(
+        &mut self,
+        cx: Context,
+        function: FunctionId,
+        call: ExprId,
+        operand: ExprId,
+    ) -> String {
+        let (symbols, body) = (&cx.program.symbols, cx.body(function));
+        let span = body.exprs[operand].span;
+        let parameter = as_call(body, call).and_then(|call| {
+            let Callee::Method(method) = call.callee else { return None };
+            let arg = call.args.iter().find(|arg| body.exprs[arg.value].span.contains(span))?;
+            Some(symbols.method(method).params.get(usize::from(arg.param?))?.name.to_string())
+        });
+        let of_type = || Some(symbols.type_def(body.exprs[operand].ty.definition()?).name.to_string());
+        let own = place_name(cx, body, operand);
+        let is_copy = matches!(body.exprs[operand].kind, ExprKind::Local(_));
+        let name = own.clone().filter(|_| is_copy).or(parameter).or(own).or_else(of_type);
+        let name = camel_case(&name.unwrap_or_default());
+        let suffix = if is_copy {
+            "Copy"
+        } else if KEYWORDS.split(' ').any(|word| word == name) {
+            "Argument"
+        } else {
+            ""
+        };
+        self.free(&(name + suffix))
+    }
+
     fn free(&mut self, wish: &str) -> String {
         let numbered = (2..).map(|number| format!("{wish}{number}"));
         let name = [wish.to_owned()]
@@ -88,7 +127,10 @@ fn subject(cx: Context, flow: &Flow, stmt: StmtId, value: ExprId, call: ExprId) 
             target = place_name(cx, body, place).or(target.take());
         }
     });
-    let name = target.unwrap_or_else(|| method_subject(cx, body, call));
+    camel_case(&target.unwrap_or_else(|| method_subject(cx, body, call)))
+}
+
+fn camel_case(name: &str) -> String {
     let name: String = name.chars().filter(|&character| crate::words::is_word_character(character)).collect();
     let name = name.trim_start_matches(|first: char| !first.is_alphabetic());
     let capitals = name.chars().take_while(|character| character.is_uppercase()).count();

@@ -18,7 +18,7 @@ pub(super) struct Piece {
     pub is_function: bool,
     /// A `try` round it must reach the end of the block.
     pub lasts_to_end: bool,
-    /// The site whose task it stores, with the text of the call.
+    /// The site whose task it stores, with the text that gives the result at once.
     pub starts: Option<(SiteId, String)>,
     /// The sites that have been awaited once it is through.
     pub settles: Vec<SiteId>,
@@ -100,7 +100,7 @@ impl Pieces {
         }
     }
 
-    /// Takes back the last piece if it only starts this site, and returns the call.
+    /// Takes back the last piece if it only starts this site, and returns the text for its result.
     pub fn take_start(&mut self, site: SiteId) -> Option<String> {
         let is_start = |last: &mut Piece| last.starts.as_ref().is_some_and(|(own, _)| *own == site);
         let is_free = self.next.guard.sites.is_empty();

@@ -31,20 +31,31 @@ impl Writer<'_, '_> {
         };
         let Form::Awaited { call, .. } = self.flow.sites[site].form else { return };
         let name = self.names.for_task(self.space.cx, self.flow, stmt, part.value, call.call);
-        // A `ValueTask` may be awaited only once.
-        let text = self.edits.take(self.body.exprs[call.call].span)
-            + if call.is_value_task { ".AsTask()" } else { "" };
-        let text = match self.instrument {
-            Some(instrument) => format!("{}{text})", instrument.opening(self.at(site))),
-            None => text,
-        };
+        self.save_operands(call.call, out);
+        let written = self.edits.take(self.body.exprs[call.call].span);
+        let (start, at_once) = self.start_texts(site, written, call.is_value_task);
         self.tasks.insert(site, name.clone());
-        out.push(Piece { starts: Some((site, text.clone())), ..Piece::declaring(&name, &text) });
+        out.push(Piece { starts: Some((site, at_once)), ..Piece::declaring(&name, &start) });
         pending.add(site, false);
         if self.flow.splits[split].parts.len() == 1 && self.flow.splits[split].sinks {
             self.await_inside(site, part.value);
             self.prepare_finish(site, out);
         }
+    }
+
+    /// What gives the site's task, and what gives its result if nothing comes in between.
+    fn start_texts(&self, site: SiteId, call: String, is_value_task: bool) -> (String, String) {
+        let probed = |task: String| match self.instrument {
+            Some(instrument) => format!("{}{task})", instrument.opening(self.at(site))),
+            None => task,
+        };
+        if self.space.cx.uses_threads() {
+            return (probed(self.on_the_pool(&call)), call);
+        }
+        // A `ValueTask` may be awaited only once.
+        let task = probed(call + if is_value_task { ".AsTask()" } else { "" });
+        let at_once = format!("await {}{}", task.trim_end_matches(".AsTask()"), self.suffix(site));
+        (task, at_once)
     }
 
     /// Takes over a task that the source stores.
@@ -191,7 +202,8 @@ impl Writer<'_, '_> {
         let is_receiver = ["[", "(", "?.", "?["].iter().any(|it| next.starts_with(it))
             || next.starts_with('.') && !next.starts_with("..")
             || next.starts_with('!') && !next.starts_with("!=");
-        let is_new = matches!(self.flow.sites[site].form, Form::Awaited { call, .. } if call.is_new);
+        let is_new = matches!(self.flow.sites[site].form, Form::Awaited { call, .. } if call.is_new)
+            && !self.space.cx.uses_threads();
         // A comment could hide what follows.
         let text = if is_new && (is_receiver || next.starts_with("//") || next.starts_with("/*")) {
             format!("({})", self.awaited(site))
@@ -205,10 +217,7 @@ impl Writer<'_, '_> {
     fn await_into_variable(&mut self, site: SiteId, value: ExprId, out: &mut Pieces) {
         let source = &self.flow.sites[site];
         let name = self.names.for_value(self.space.cx, self.flow, source.stmt, value, source.call);
-        let text = match out.take_start(site) {
-            Some(call) => format!("await {}{}", call.trim_end_matches(".AsTask()"), self.suffix(site)),
-            None => self.awaited(site),
-        };
+        let text = out.take_start(site).unwrap_or_else(|| self.awaited(site));
         let span = self.without_brackets(self.body.exprs[value].span);
         self.edits.take(span);
         self.edits.replace(span, &name);
@@ -226,7 +235,7 @@ impl Writer<'_, '_> {
     }
 
     /// Returns the text that stood there.
-    fn replace(&mut self, expr: ExprId, text: &str) -> String {
+    pub(super) fn replace(&mut self, expr: ExprId, text: &str) -> String {
         let span = self.body.exprs[expr].span;
         let old = self.edits.take(span);
         self.edits.replace(span, text);

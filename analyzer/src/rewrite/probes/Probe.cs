@@ -52,7 +52,7 @@ static class AsyncifyProbe
     }
 
     // Once the trace is full, it still says what was reached.
-    static long Begin(string kind, string brief, int id, bool isFrame)
+    static long Begin(string kind, string brief, int id, long owner, bool isFrame)
     {
         if (trace == null) return 0;
         if (!IsTracing)
@@ -62,32 +62,39 @@ static class AsyncifyProbe
             return 0;
         }
         long number = global::System.Threading.Interlocked.Increment(ref counters[0]);
-        Log(kind, id, frame.Value, number);
-        if (isFrame) frame.Value = number;
+        Log(kind, id, owner, number);
         return number;
     }
 
-    public static void Enter(int function) { Begin("E", "e", function, true); }
+    public static long Frame { get { return trace == null ? 0 : frame.Value; } }
 
-    public static long Start(int site) { return Begin("S", "s", site, false); }
-
-    public static bool Awaits(int pass)
+    public static void Enter(int function)
     {
-        if (IsTracing) Log("P", pass, frame.Value, 0);
+        long number = Begin("E", "e", function, Frame, true);
+        if (number != 0) frame.Value = number;
+    }
+
+    public static long EnterAlone(int function) { return Begin("E", "e", function, 0, true); }
+
+    public static long Start(int site, long owner) { return Begin("S", "s", site, owner, false); }
+
+    public static bool Awaits(int pass, long owner)
+    {
+        if (IsTracing) Log("P", pass, owner, 0);
         return switches[pass] != 0;
     }
 
-    public static void Due(int site)
+    public static void Due(int site, long owner)
     {
-        if (IsTracing) Log("W", site, frame.Value, 0);
+        if (IsTracing) Log("W", site, owner, 0);
     }
 
-    public static global::System.Threading.Tasks.Task Started(long call, global::System.Threading.Tasks.Task task)
+    public static global::System.Threading.Tasks.Task Started(long owner, long call, global::System.Threading.Tasks.Task task)
     {
         if (call == 0 || task == null) return task;
         bool isDone = task.IsCompleted;
         if (isDone) Log("D", 0, 0, call);
-        Log("R", 0, frame.Value, call);
+        Log("R", 0, owner, call);
         if (!isDone) Watch(call, task);
         return task;
     }
@@ -99,20 +106,20 @@ static class AsyncifyProbe
             global::System.Threading.Tasks.TaskScheduler.Default);
     }
 
-    public static global::System.Threading.Tasks.Task<T> Started<T>(long call, global::System.Threading.Tasks.Task<T> task)
+    public static global::System.Threading.Tasks.Task<T> Started<T>(long owner, long call, global::System.Threading.Tasks.Task<T> task)
     {
-        Started(call, (global::System.Threading.Tasks.Task)task);
+        Started(owner, call, (global::System.Threading.Tasks.Task)task);
         return task;
     }
 
     // VALUE_TASKS
-    public static global::System.Threading.Tasks.ValueTask Started(long call, global::System.Threading.Tasks.ValueTask task)
+    public static global::System.Threading.Tasks.ValueTask Started(long owner, long call, global::System.Threading.Tasks.ValueTask task)
     {
-        return call == 0 ? task : new global::System.Threading.Tasks.ValueTask(Started(call, task.AsTask()));
+        return call == 0 ? task : new global::System.Threading.Tasks.ValueTask(Started(owner, call, task.AsTask()));
     }
 
-    public static global::System.Threading.Tasks.ValueTask<T> Started<T>(long call, global::System.Threading.Tasks.ValueTask<T> task)
+    public static global::System.Threading.Tasks.ValueTask<T> Started<T>(long owner, long call, global::System.Threading.Tasks.ValueTask<T> task)
     {
-        return call == 0 ? task : new global::System.Threading.Tasks.ValueTask<T>(Started(call, task.AsTask()));
+        return call == 0 ? task : new global::System.Threading.Tasks.ValueTask<T>(Started(owner, call, task.AsTask()));
     }
 }

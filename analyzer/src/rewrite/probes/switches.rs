@@ -8,6 +8,7 @@ use crate::sites::Form;
 use crate::space::SpaceView;
 
 const PROBE: Runtime = Runtime { name: "AsyncifyProbe", source: include_str!("Probe.cs") };
+const FRAME: &str = "asyncifyFrame";
 
 pub(crate) struct Switches<'a> {
     space: SpaceView<'a>,
@@ -31,29 +32,37 @@ impl<'a> Switches<'a> {
 
     pub fn is_probed(&self, method: MethodId) -> bool {
         let (cx, flow) = (self.space.cx, &self.space.sites.flows[method]);
+        if cx.uses_threads() {
+            let placements = self.space.placements;
+            let mut passes = self.space.sites_of(method).flat_map(|at| placements.passes_of(at));
+            return passes.any(|pass| placements.lattice.is_possible(pass));
+        }
         let awaits = !flow.sites.is_empty() || cx.new_awaits(flow.function).next().is_some();
         flow.is_editable && cx.is_async(flow.function) && awaits
     }
 
     /// The first statement of a function.
     pub fn enter(&self, method: MethodId) -> String {
+        if self.space.cx.uses_threads() {
+            return format!("long {FRAME}{method} = {}.EnterAlone({method});", self.class(method));
+        }
         format!("{}.Enter({method});", self.class(method))
     }
 
-    /// For the place where the await of `task` stands if this pass is not made.
-    pub fn position(&self, method: MethodId, pass: u32, task: &str) -> String {
-        format!("if ({}.Awaits({pass})) {{ await {task}; }}", self.class(method))
+    /// For the place where `wait` stands if this pass is not made.
+    pub fn position(&self, method: MethodId, pass: u32, wait: &str) -> String {
+        format!("if ({}.Awaits({pass}, {})) {{ {wait}; }}", self.class(method), self.frame(method))
     }
 
     /// For the last place of an await.
     pub fn due(&self, at: SiteRef) -> String {
-        format!("{}.Due({});", self.class(at.method), self.number(at))
+        format!("{}.Due({}, {});", self.class(at.method), self.number(at), self.frame(at.method))
     }
 
     /// What goes in front of a site's call. A closing bracket goes behind it.
     pub fn opening(&self, at: SiteRef) -> String {
-        let class = self.class(at.method);
-        format!("{class}.Started({class}.Start({}), ", self.number(at))
+        let (class, frame) = (self.class(at.method), self.frame(at.method));
+        format!("{class}.Started({frame}, {class}.Start({}, {frame}), ", self.number(at))
     }
 
     pub fn append_runtime(&self, file: FileId, text: &mut String) {
@@ -66,6 +75,16 @@ impl<'a> Switches<'a> {
             .any(|site| matches!(site.form, Form::Awaited { call, .. } if call.is_value_task));
         let ids = 2 * self.first_sites.len().max(self.first_sites[self.first_sites.len() - 1]);
         text.push_str(&PROBE.source_for(file, has_value_tasks).replace("ID_COUNT", &ids.to_string()));
+    }
+
+    /// The activation that an event belongs to. Only an async function can keep it in an `AsyncLocal`,
+    /// since any other would leave it set for its caller.
+    fn frame(&self, method: MethodId) -> String {
+        if self.space.cx.uses_threads() {
+            format!("{FRAME}{method}")
+        } else {
+            format!("{}.Frame", self.class(method))
+        }
     }
 
     fn class(&self, method: MethodId) -> String {
