@@ -33,6 +33,16 @@ pub enum Model {
     Threads,
 }
 
+impl Model {
+    /// What waits for a call, in words for people.
+    pub fn wait(self) -> &'static str {
+        match self {
+            Model::Async => "await",
+            Model::Threads => "join",
+        }
+    }
+}
+
 #[derive(Clone, Debug, Serialize)]
 pub struct Summary {
     /// In decimal.

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use asyncify_analyzer::{BlockedCall, Blocker, Summary};
+use asyncify_analyzer::{AwaitPlacement, BlockedCall, Blocker, Model, Summary};
 use serde::Serialize;
 
 use crate::args::Input;
@@ -33,7 +33,8 @@ struct Json<'a> {
 }
 
 pub fn run(args: Args) -> anyhow::Result<Status> {
-    let summary = args.input.load()?.summary();
+    let analysis = args.input.load()?;
+    let (summary, model) = (analysis.summary(), analysis.model());
     output::print(|out| {
         if args.input.json {
             return output::json_line(out, &Json { schema: 1, summary: &summary });
@@ -42,10 +43,14 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
         let stats = &summary.stats;
         let (files, lines) = (counted(stats.files, "file"), counted(stats.lines, "line"));
         writeln!(out, "Read {files}: {lines}, {}.", counted(stats.methods, "method"))?;
-        write_converted(out, &summary, shown)?;
-        write_blocked(out, &summary.blocked, shown)?;
-        write_blockers(out, &summary.blockers, shown)?;
-        write_variants(out, &summary)
+        match model {
+            Model::Async => write_converted(out, &summary, shown)?,
+            Model::Threads => write_started(out, &analysis.awaits(&analysis.maximal()), shown)?,
+        }
+        write_blocked(out, &summary.blocked, model, shown)?;
+        write_blockers(out, &summary.blockers, model, shown)?;
+        write_figures(out, &summary, model)?;
+        write_variants(out, &summary, model)
     })?;
     Ok(Status::Done)
 }
@@ -60,11 +65,26 @@ fn write_converted(out: &mut impl Write, summary: &Summary, shown: usize) -> io:
     write_some(out, rows, shown, "  ")
 }
 
-fn write_blocked(out: &mut impl Write, blocked: &[BlockedCall], shown: usize) -> io::Result<()> {
+fn write_started(out: &mut impl Write, calls: &[AwaitPlacement], shown: usize) -> io::Result<()> {
+    if calls.is_empty() {
+        return writeln!(out, "\nNo call can run on another thread beside its caller.");
+    }
+    writeln!(out, "\nCan run on another thread: {}", counted(calls.len(), "call"))?;
+    let rows = calls.iter().map(|call| format!("  {}:{}  {}", call.at.file, call.at.line, call.call));
+    write_some(out, rows, shown, "  ")
+}
+
+fn write_blocked(
+    out: &mut impl Write,
+    blocked: &[BlockedCall],
+    model: Model,
+    shown: usize,
+) -> io::Result<()> {
     if blocked.is_empty() {
         return Ok(());
     }
-    writeln!(out, "\nStays synchronous: {}", counted(blocked.len(), "call"))?;
+    let stays = if model == Model::Threads { "on its thread" } else { "synchronous" };
+    writeln!(out, "\nStays {stays}: {}", counted(blocked.len(), "call"))?;
     let mut by_reason = BTreeMap::<_, Vec<_>>::new();
     blocked.iter().for_each(|call| by_reason.entry(&call.reason).or_default().push(call));
     let mut by_reason = Vec::from_iter(by_reason);
@@ -78,11 +98,11 @@ fn write_blocked(out: &mut impl Write, blocked: &[BlockedCall], shown: usize) ->
     Ok(())
 }
 
-fn write_blockers(out: &mut impl Write, blockers: &[Blocker], shown: usize) -> io::Result<()> {
+fn write_blockers(out: &mut impl Write, blockers: &[Blocker], model: Model, shown: usize) -> io::Result<()> {
     if blockers.is_empty() {
         return Ok(());
     }
-    writeln!(out, "\nHolds back awaits (`asyncify explain FILE:LINE` shows how):")?;
+    writeln!(out, "\nHolds back {}s (`asyncify explain FILE:LINE` shows how):", model.wait())?;
     let rows = blockers.iter().map(|Blocker { cause, sites, remedy, example }| {
         let remedy = remedy.as_ref().map_or_else(String::new, |text| format!("\n        {text}"));
         format!("  {sites:>4}  {cause}, as at {}:{}{remedy}", example.file, example.line)
@@ -104,7 +124,23 @@ fn write_some(
     Ok(())
 }
 
-fn write_variants(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
+/// With the lines, methods and variants, these are the columns of the paper's Table 1.
+fn write_figures(out: &mut impl Write, summary: &Summary, model: Model) -> io::Result<()> {
+    let (stats, wait) = (&summary.stats, model.wait());
+    let sites = if model == Model::Threads { "blocking calls that could start" } else { "awaited calls" };
+    let rows = [
+        (stats.calls, "calls".to_owned()),
+        (stats.async_calls, sites.to_owned()),
+        (stats.movable_awaits, format!("{wait}s before a step that does not need their result")),
+        (stats.moved_awaits, format!("{wait}s that are late in the maximal variant")),
+        (stats.races_repaired, format!("{wait}s that a race holds back")),
+        (stats.cover, "more steps covered in the maximal variant than in the source".to_owned()),
+    ];
+    writeln!(out, "\nIn figures:")?;
+    rows.iter().try_for_each(|(count, what)| writeln!(out, "  {count:>4}  {what}"))
+}
+
+fn write_variants(out: &mut impl Write, summary: &Summary, model: Model) -> io::Result<()> {
     let bound = if summary.exact { "" } else { "At least " };
     write!(out, "\n{bound}{}", counted(&summary.variants, "sound variant"))?;
     if summary.variants_without_exceptions != summary.variants {
@@ -112,11 +148,11 @@ fn write_variants(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
     }
     writeln!(out, ".")?;
     match summary.stats.moved_awaits {
-        0 => writeln!(out, "No await can move later."),
+        0 => writeln!(out, "No {} can move later.", model.wait()),
         moved => writeln!(
             out,
             "{} can move later. `asyncify tune` measures which should.",
-            counted(moved, "await")
+            counted(moved, model.wait())
         ),
     }
 }

@@ -1,6 +1,6 @@
 use std::io::{self, Write};
 
-use asyncify_analyzer::AwaitPlacement;
+use asyncify_analyzer::{AwaitPlacement, Model};
 use serde::Serialize;
 
 use crate::args::Input;
@@ -31,17 +31,21 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
     output::print(|out| {
         analysis.variants().take(args.limit.unwrap_or(usize::MAX)).try_for_each(|variant| {
             let row = Row { id: analysis.id(&variant), awaits: analysis.awaits(&variant) };
-            if args.input.json { output::json_line(out, &row) } else { write_row(out, &row) }
+            if args.input.json {
+                output::json_line(out, &row)
+            } else {
+                write_row(out, &row, analysis.model())
+            }
         })
     })?;
     Ok(Status::Done)
 }
 
-fn write_row(out: &mut impl Write, row: &Row) -> io::Result<()> {
+fn write_row(out: &mut impl Write, row: &Row, model: Model) -> io::Result<()> {
     writeln!(out, "{}", row.id)?;
     let mut late = row.awaits.iter().filter(|site| !site.covers.is_empty()).peekable();
     if late.peek().is_none() {
-        writeln!(out, "  every await is at its call")?;
+        writeln!(out, "  every {} is at its call", model.wait())?;
     }
     for site in late {
         let lines: Vec<_> = site.covers.iter().map(u32::to_string).collect();

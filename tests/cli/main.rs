@@ -17,6 +17,7 @@ mod scrambled;
 mod stored;
 mod support;
 mod sweep;
+mod threads;
 mod tune;
 mod tune_frameworks;
 mod tune_search;

@@ -1,5 +1,7 @@
 //! For a pull request or a job summary.
 
+use asyncify_analyzer::Model;
+
 use std::fmt::Write;
 
 use super::{Report, Target, words};
@@ -67,7 +69,8 @@ fn details(run: &Run) -> Vec<String> {
             let example = format!("{} at {}:{}: {}", first.call, first.at.file, first.at.line, first.message);
             [reason.to_string(), calls.len().to_string(), example]
         });
-        let summary = format!("Calls that stay synchronous: {}", run.blocked.len());
+        let stay = if run.settings.model == Model::Threads { "on their thread" } else { "synchronous" };
+        let summary = format!("Calls that stay {stay}: {}", run.blocked.len());
         blocks.push(folded(&summary, table(["Reason", "Calls", "For example"], rows)));
     }
     blocks

@@ -179,13 +179,13 @@ pub(super) fn method(run: &Run) -> Vec<(&'static str, String)> {
     rows
 }
 
-pub(super) fn late_awaits(awaits: &[AwaitPlacement]) -> String {
+pub(super) fn late_awaits(run: &Run, awaits: &[AwaitPlacement]) -> String {
     let late = awaits.iter().filter(|site| !site.covers.is_empty()).map(|site| {
         let lines: Vec<_> = site.covers.iter().map(u32::to_string).collect();
         format!("{} at {}:{} past {}", site.call, site.at.file, site.at.line, lines.join(", "))
     });
     let late: Vec<_> = late.collect();
-    if late.is_empty() { "every await at its call".into() } else { late.join("; ") }
+    if late.is_empty() { format!("every {} at its call", run.settings.model.wait()) } else { late.join("; ") }
 }
 
 pub(super) fn outcome(outcome: Outcome) -> &'static str {

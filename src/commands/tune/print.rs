@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use asyncify_analyzer::Model;
 use asyncify_harness::results::{Best, Outcome, Run, Verdict};
 
 use crate::output::counted;
@@ -64,6 +65,9 @@ fn verdict(run: &Run) -> String {
         let reason = match verdict {
             Verdict::NothingToTune if !run.unmeasured.is_empty() => {
                 "The workload reaches no call that could change."
+            }
+            Verdict::NothingToTune if run.settings.model == Model::Threads => {
+                "No join can move; `asyncify analyze --model threads` says why."
             }
             Verdict::NothingToTune => {
                 "No call can be converted and no await can move; `asyncify analyze` says why."

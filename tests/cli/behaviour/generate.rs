@@ -1,6 +1,7 @@
 //! Random programs with objects, aliases, interfaces, closures and exceptions. Every wait is long
 //! enough that code beside it runs first, so a race shows in the output.
 
+use asyncify_analyzer::Model;
 use fastrand::Rng;
 
 const PRELUDE: &str = r#"
@@ -34,7 +35,7 @@ const ENTRY: &str = r#"
     public static async Task Start()
     {
         Cell a = new Cell(), b = new Cell();
-        try { Console.WriteLine(await M0(a, SECOND, STEP, () => CALLBACK)); }
+        try { Console.WriteLine(WAIT M0(a, SECOND, STEP, () => CALLBACK)); }
         catch (Exception error) { Console.WriteLine(error.Message); }
         Console.WriteLine($"{a} {b} {Counter}");
     }
@@ -43,9 +44,12 @@ const ENTRY: &str = r#"
 const METHODS: usize = 4;
 
 /// A namespace whose `Code.Start()` prints all that the program computes.
-pub fn program(seed: u64) -> String {
+pub fn program(seed: u64, model: Model) -> String {
     let mut rng = Rng::with_seed(seed);
-    let first_blocking = rng.usize(1..=METHODS);
+    let first_blocking = match model {
+        Model::Async => rng.usize(1..=METHODS),
+        Model::Threads => usize::from(rng.u8(..4) == 0),
+    };
     let mut text = format!("namespace P{seed}\n{{{PRELUDE}");
     let mut body = |method, is_step: bool| {
         let cells = ["a", "b", "own"][..2 + usize::from(is_step)].iter().map(|it| it.to_string()).collect();
@@ -73,6 +77,7 @@ pub fn program(seed: u64) -> String {
     }
     let mut pick = |options: &[&'static str]| options[rng.usize(..options.len())];
     let entry = (ENTRY.replace("SECOND", pick(&["a", "b", "b"])))
+        .replace("WAIT ", if first_blocking > 0 { "await " } else { "" })
         .replace("STEP", pick(&["new First(a)", "new Second(b)", "new First(new Cell())"]))
         .replace("CALLBACK", pick(&["5", "a.Value", "b.Ticket"]));
     text + &entry + "}\n}\n"

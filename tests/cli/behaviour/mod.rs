@@ -6,7 +6,7 @@ mod generate;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use asyncify_analyzer::{Analysis, Options, Variant};
+use asyncify_analyzer::{Analysis, Model, Options, Variant};
 use fastrand::Rng;
 
 use crate::support::{Run, Sandbox, needs_sdk};
@@ -15,12 +15,21 @@ const BATCH: u64 = 250;
 
 #[test]
 fn variants_print_what_the_original_prints() {
+    check_programs(&Options::default());
+}
+
+#[test]
+fn variants_on_threads_print_what_the_original_prints() {
+    check_programs(&Options { model: Model::Threads, ..Options::default() });
+}
+
+fn check_programs(options: &Options) {
     if !needs_sdk() {
         return;
     }
     let programs: u64 = std::env::var("ASYNCIFY_TEST_PROGRAMS").map_or(40, |count| count.parse().unwrap());
     for first in (0..programs).step_by(BATCH as usize) {
-        let differences = differences(first..programs.min(first + BATCH), &Options::default(), "");
+        let differences = differences(first..programs.min(first + BATCH), options, "");
         assert!(differences.is_empty(), "{} differ:\n{}", differences.len(), differences.join("\n"));
     }
 }
@@ -43,7 +52,7 @@ fn the_programs_notice_when_a_write_is_overlooked() {
 
 /// Compiles the originals, their maximal variants and a random one of each into one program.
 fn differences(seeds: Range<u64>, options: &Options, config: &str) -> Vec<String> {
-    let source: String = seeds.clone().map(generate::program).collect();
+    let source: String = seeds.clone().map(|seed| generate::program(seed, options.model)).collect();
     let sandbox = Sandbox::new(&[("input/Program.cs", &source), ("input/asyncify.toml", config)]);
     let analysis = Analysis::load(&sandbox.path("input/Program.cs"), options).unwrap();
     let late = analysis.awaits(&analysis.maximal()).len() as u64;

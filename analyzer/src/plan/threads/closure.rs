@@ -33,6 +33,10 @@ static COMPILER: Reason = Reason {
     message: "the compiler treats this call specially (`Conditional`, `MemberNotNull`, a `!` on its receiver and \
               the like), and would not do so through a lambda",
 };
+static CONDITIONAL: Reason = Reason {
+    code: "null-conditional",
+    message: "the call is made only if its receiver is not null; test that in an `if`",
+};
 static UNTYPED: Reason = Reason {
     code: "operand-type",
     message: "an argument or the result has no type of its own for a variable; put the argument in a typed local",
@@ -98,6 +102,7 @@ impl<'a> Closures<'a> {
         let mut saved = Vec::new();
         for operand in operands(self.body, id) {
             let value = self.unconverted(operand);
+            refuse(self.has_subject(value), &CONDITIONAL)?;
             refuse(self.is_stack_only(&self.body.exprs[value].ty) && !self.is_literal(value), &REFERENCE)?;
             if !self.is_settled(value) {
                 refuse(!self.has_own_type(value) || self.is_formatted_by_callee(call, operand), &UNTYPED)?;
@@ -125,6 +130,13 @@ impl<'a> Closures<'a> {
         refuse(is_struct_this || self.may_change_in_place(&expr.ty), &STRUCT)?;
         let rest = &text_of(self.program, self.function)[expr.span.end as usize..];
         refuse(expr.span.start < expr.span.end && rest.trim_start().starts_with('!'), &COMPILER)
+    }
+
+    /// Whether it starts from the value in front of a `?.`.
+    fn has_subject(&self, id: ExprId) -> bool {
+        let first = |&id: &ExprId| operands(self.body, id).first().copied();
+        let mut chain = std::iter::successors(Some(id), first);
+        chain.any(|id| matches!(self.body.exprs[id].kind, ExprKind::Subject))
     }
 
     /// Whether any local function or lambda assigns a local that is not its own.

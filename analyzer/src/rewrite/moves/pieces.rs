@@ -82,6 +82,13 @@ impl Pieces {
         self.pieces.push(Piece { leading, trailing, guard, ..piece });
     }
 
+    /// Adds a piece that takes the comments above its statement, and leaves the one beside it.
+    pub fn push_leading(&mut self, piece: Piece) {
+        let trailing = std::mem::take(&mut self.next.trailing);
+        self.push(piece);
+        self.next.trailing = trailing;
+    }
+
     /// Adds a piece of our own, which takes no comments.
     pub fn push_before(&mut self, piece: Piece) {
         let guard = self.take_guard();

@@ -16,7 +16,7 @@ impl Writer<'_, '_> {
         for &operand in cx.saved_operands(function, call) {
             let name = self.names.for_operand(cx, function, call, operand);
             let text = self.replace(operand, &name);
-            out.push(Piece::declaring(&name, &text));
+            out.push_leading(Piece::declaring(&name, &text));
         }
     }
 

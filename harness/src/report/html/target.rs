@@ -1,5 +1,6 @@
 //! The sections about one target, the verdict and the patch first.
 
+use asyncify_analyzer::Model;
 use asyncify_analyzer::Position;
 use maud::{Markup, html};
 
@@ -19,7 +20,7 @@ pub(super) fn article(target: &Target, index: usize, is_one_of_many: bool) -> Ma
             @if let Some(patch) = target.patch() { (code::patch(patch, run)) }
             @if let Some(run) = run {
                 (timelines(run))
-                @if let Some(best) = winner(run).filter(|best| !best.shares.is_empty()) { (shares(best)) }
+                @if let Some(best) = winner(run).filter(|best| !best.shares.is_empty()) { (shares(best, run.settings.model)) }
                 @if !run.candidates.is_empty() { (variants(run)) (code::comparer(run)) }
                 (left_alone(run))
             }
@@ -62,14 +63,14 @@ fn timelines(run: &Run) -> Markup {
     }
 }
 
-fn shares(best: &Best) -> Markup {
+fn shares(best: &Best, model: Model) -> Markup {
     let rows = best.shares.iter().map(|share| {
         [format!("{:.0}%", share.share * 100.0), share.call.call.clone(), place(&share.call.at)]
     });
     html! {
         section {
             h3 { "Where the gain comes from" }
-            p.hint { "Each moved await's share, by simulation." }
+            p.hint { "Each moved " (model.wait()) "'s share, by simulation." }
             (table("Shares of the gain", ["Share", "Call", "Place"], rows))
         }
     }
@@ -83,7 +84,7 @@ fn variants(run: &Run) -> Markup {
             (rank + 1).to_string(),
             words::screened_ratio(candidate).map_or(words::NONE.into(), |ratio| format!("{ratio:.3}")),
             candidate.detail.as_ref().map_or(outcome.into(), |detail| format!("{outcome}: {detail}")),
-            words::late_awaits(&candidate.awaits),
+            words::late_awaits(run, &candidate.awaits),
             candidate.id.clone(),
         ]
     });
@@ -97,19 +98,23 @@ fn variants(run: &Run) -> Markup {
             (plots::variants(run, &ranked))
             details {
                 summary { "All that were tried: " (ranked.len()) " of " (run.variants) }
-                (table("Variants", ["#", "Ratio", "Outcome", "Late awaits", "Id"], rows))
+                (table("Variants", ["#", "Ratio", "Outcome", &format!("Late {}s", run.settings.model.wait()), "Id"], rows))
             }
         }
     }
 }
 
 fn left_alone(run: &Run) -> Markup {
+    let (stayed, candidate) = match run.settings.model {
+        Model::Async => ("synchronous", "call with an async twin"),
+        Model::Threads => ("on its thread", "blocking call"),
+    };
     let unmeasured = run.unmeasured.iter().map(|call| [call.call.clone(), place(&call.at)]).collect();
     let withdrawn = run.withdrawn.iter().map(|call| [call.call.clone(), place(&call.at)]).collect();
     html! {
         section {
-            h3 { "What stayed synchronous" }
-            @if run.blocked.is_empty() { p.hint { "No call with an async twin was held back." } }
+            h3 { "What stayed " (stayed) }
+            @if run.blocked.is_empty() { p.hint { "No " (candidate) " was held back." } }
             @for (reason, calls) in words::by_reason(&run.blocked) {
                 @let rows = calls.iter().take(SHOWN_CALLS).map(|c| [c.call.clone(), place(&c.at), c.message.clone()]);
                 details open[run.blocked.len() <= 10] {
