@@ -92,6 +92,8 @@ pub(crate) enum Returns {
     Console,
     /// An HTTP verb that only reads.
     ReadingVerb,
+    /// A new request, which only reads until something names another verb for it.
+    ReadingRequest,
 }
 
 /// Methods of the user's types that the library calls.

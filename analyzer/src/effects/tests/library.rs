@@ -207,6 +207,12 @@ fn code_is_found_wherever_it_hides() {
         var w = File.AppendText("a"); | w.Dispose(); | File.ReadAllText("a");
         var r = new HttpRequestMessage { Method = HttpMethod.Put }; | await http.SendAsync(r); | await http.GetAsync("a");
         var r = new HttpRequestMessage(HttpMethod.Get, "a"); | await http.SendAsync(r); | r.Headers.Add("a", "b");
+        var r = System.Net.WebRequest.Create("a"); r.Method = "POST"; | r.GetResponse(); | await http.GetAsync("a");
+        var r = System.Net.WebRequest.Create("a"); | r.GetResponse(); | await http.DeleteAsync("a");
+        var r = System.Net.WebRequest.Create("a"); | r.GetResponse(); | r.Headers.Add("a", "b");
+        var r = System.Net.WebRequest.Create("a"); var s = r.GetRequestStream(); | s.WriteByte(1); | r.GetResponse();
+        var r = System.Net.WebRequest.Create("a").GetResponse(); var s = r.GetResponseStream(); | s.ReadByte(); | r.Close();
+        var j = new System.Net.CookieContainer(); var r = System.Net.WebRequest.CreateHttp("a"); var q = System.Net.WebRequest.CreateHttp("b"); r.CookieContainer = j; q.CookieContainer = j; | r.GetResponse(); | q.GetResponse();
         var c = new CancellationTokenSource(); | await http.GetAsync("a", c.Token); | c.CancelAfter(1);
         var w = System.Diagnostics.Stopwatch.StartNew(); | await http.GetAsync("a"); | w.Stop();
         var e = new Exception(); | e.Data["a"] = 1; | var n = e.Data.Count;
@@ -238,6 +244,7 @@ fn independent_work_is_left_free() {
         var s = await http.GetStreamAsync("a"); | await JsonDocument.ParseAsync(s); | await http.GetAsync("b");
         var c = new CancellationTokenSource(); | await http.GetAsync("a", c.Token); | c.Token.ThrowIfCancellationRequested();
         var w = new System.Net.WebClient(); | w.DownloadString("a"); | new System.Net.WebClient().DownloadString("b");
+        var r = System.Net.WebRequest.Create("a"); | r.GetResponse().GetResponseStream().ReadByte(); | System.Net.WebRequest.Create("b").GetResponse();
         int? n = 1; | var when = DateTime.UtcNow.AddDays(n.Value) - TimeSpan.Zero; | await http.GetAsync("b");
         ; | var s = Uri.EscapeDataString(Guid.NewGuid().ToString("N")) + Path.Combine("a", "b"); | await http.GetAsync("b");
         ; | var q = (from n in list where n > 0 group n by n % 2 into g select g.Sum()).ToList(); | await http.GetAsync("b");

@@ -112,6 +112,7 @@ impl<'a> Walker<'a> {
             Returns::Shared => Values::unknown(),
             Returns::Fresh => self.whole(),
             Returns::Console => self.console(),
+            Returns::ReadingRequest => self.reading_request(),
             Returns::Item => self.held(call, given, false),
             Returns::Copy | Returns::Lazy => self.container(call, given),
             Returns::View => self.view(call, given),
@@ -163,6 +164,12 @@ impl<'a> Walker<'a> {
         for end in [Step::SOURCE, Step::SINK] {
             self.facts.heap.store(&made, end, &Value::of(Root::Console).into());
         }
+        made
+    }
+
+    fn reading_request(&mut self) -> Values {
+        let made = self.allocate(0);
+        self.facts.heap.store(&made, Step::LABEL, &Value::of(Root::ReadingVerb).into());
         made
     }
 
