@@ -5,7 +5,7 @@ use crate::api::{BlockedCall, ConvertedCall, Stats, Summary};
 use crate::ir::{CallForm, ExprKind};
 use crate::placement::{SiteRef, StopCause};
 use crate::sites::Form;
-use crate::symbols::MethodKind;
+use crate::symbols::{MethodKind, Modifiers};
 
 impl Analysis {
     pub fn summary(&self) -> Summary {
@@ -60,8 +60,10 @@ impl Analysis {
         let is_written_call =
             |kind: &ExprKind| matches!(kind, ExprKind::Call(call) if call.form != CallForm::Hidden);
         let is_method = |method| {
-            program.symbols.method(method).kind != MethodKind::Lambda
-                && !program.symbols.method(method).declarations.is_empty()
+            let method = program.symbols.method(method);
+            let is_written =
+                !method.modifiers.contains(Modifiers::IMPLICIT) && !method.declarations.is_empty();
+            method.kind == MethodKind::TopLevel || method.kind != MethodKind::Lambda && is_written
         };
         Stats {
             files: program.solution.files.len(),
