@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use asyncify_analyzer::{Analysis, Model, Options};
-use asyncify_harness::DotnetMsBuild;
+use asyncify_harness::{DotnetMsBuild, Z3};
 use clap::{Args, Parser, ValueEnum};
 
 use crate::commands::Command;
@@ -74,6 +74,7 @@ impl Input {
             framework: self.framework.clone(),
             config: self.config.clone(),
             msbuild: Some(Arc::new(DotnetMsBuild::in_user_cache())),
+            solver: Some(Arc::new(Z3::in_user_cache())),
         }
     }
 

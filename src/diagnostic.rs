@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use asyncify_analyzer::{Access, Analysis, Position};
+use asyncify_analyzer::{Access, Analysis, Note, Position};
 
 pub struct Diagnostic<'a> {
     pub level: Level<'a>,
@@ -12,6 +12,8 @@ pub struct Diagnostic<'a> {
     /// The first is the place that it is about.
     pub places: Vec<(&'a Position, String)>,
     pub accesses: &'a [Access],
+    /// The way to a race, if it is known.
+    pub path: &'a [Note],
     pub help: Option<&'a str>,
 }
 
@@ -22,6 +24,11 @@ impl<'a> Diagnostic<'a> {
         for (access, side) in self.accesses.iter().zip(sides(self.accesses.len())) {
             let places = access.trail.iter().map(|note| (&note.at, note.text.clone())).collect();
             let title = Level::NOTE.secondary_title(format!("{side} {}", printable(&access.what)));
+            groups.push(Group::with_title(title).elements(snippets(analysis, places)));
+        }
+        if !self.path.is_empty() {
+            let places = self.path.iter().map(|note| (&note.at, note.text.clone())).collect();
+            let title = Level::NOTE.secondary_title("this execution has the race");
             groups.push(Group::with_title(title).elements(snippets(analysis, places)));
         }
         groups.extend(self.help.map(|help| Group::with_title(Level::HELP.secondary_title(printable(help)))));

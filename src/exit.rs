@@ -21,6 +21,9 @@ pub fn report(outcome: anyhow::Result<Status>) -> ExitCode {
     let status = match outcome {
         Ok(status) => status,
         Err(error) if is_closed_pipe(&error) => Status::Done,
+        Err(error) if matches!(error.downcast_ref(), Some(asyncify_analyzer::Error::Missing(_))) => {
+            fail(Status::Broken, error)
+        }
         Err(error) => fail(Status::BadInput, format_args!("{error:#}")),
     };
     ExitCode::from(status as u8)

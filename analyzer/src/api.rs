@@ -20,6 +20,8 @@ pub struct Options {
     pub config: Option<PathBuf>,
     /// Without it, projects are read by our own rules and nothing is restored.
     pub msbuild: Option<std::sync::Arc<dyn crate::MsBuild>>,
+    /// `precise` needs it, and so does an id that was listed with `precise`.
+    pub solver: Option<std::sync::Arc<dyn crate::Solver>>,
 }
 
 /// How a call comes to run beside its caller.
@@ -81,6 +83,9 @@ pub struct Explanation {
     /// The statement that it cannot pass.
     pub stops_at: Option<Position>,
     pub accesses: Vec<Access>,
+    /// With `precise`, the calls and branches that lead to the race.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub path: Vec<Note>,
     pub remedy: Option<String>,
 }
 

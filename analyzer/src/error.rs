@@ -8,6 +8,9 @@ pub enum Error {
     File { path: PathBuf, cause: String },
     #[error("{0}")]
     Usage(String),
+    /// A program that the options need is not installed.
+    #[error("{0}")]
+    Missing(String),
 }
 
 impl Error {

@@ -1,7 +1,7 @@
 //! C# in, placements of awaits and edits out. Starts no process and reads no clock.
 //!
 //! Data goes one way, and each stage knows only those before it:
-//! `project → syntax → symbols → ir → effects → plan → sites → placement → rewrite`.
+//! `project → syntax → symbols → ir → effects → plan → sites → placement → precise → rewrite`.
 //!
 //! This crate is an internal part of the `asyncify` command. Its API is not stable.
 
@@ -16,6 +16,7 @@ mod ir;
 mod patch;
 mod placement;
 mod plan;
+mod precise;
 mod project;
 mod rewrite;
 mod sites;
@@ -32,6 +33,7 @@ pub use api::*;
 pub use calls::BoundCall;
 pub use error::Error;
 pub use patch::{Patch, write_in_place};
+pub use precise::Solver;
 pub use project::{
     Answer, Compilation, CopyPlan, Layout, MsBuild, ProjectLayout, Question, Style, escape_for_msbuild,
 };

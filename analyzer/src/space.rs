@@ -1,7 +1,7 @@
 //! The sound variants for one choice of what is converted.
 
 use std::collections::BTreeSet;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::api::Model;
 use crate::config::Config;
@@ -9,6 +9,7 @@ use crate::effects::{Accesses, Effects};
 use crate::ir::Program;
 use crate::placement::{self, Choices, Method, MethodId, SiteRef};
 use crate::plan::{CallRef, Plan};
+use crate::precise::{Findings, Precise, Solver};
 use crate::sites::{Context, Judge, Obstacle, Sites};
 
 pub(crate) type Placements = placement::Placements<Obstacle, Accesses>;
@@ -18,6 +19,7 @@ pub(crate) struct Facts {
     pub program: Program,
     pub effects: Effects,
     pub config: Config,
+    pub solver: Option<Arc<dyn Solver>>,
 }
 
 /// What tells one space from another.
@@ -32,11 +34,13 @@ pub(crate) struct Premises {
 
 pub(crate) struct Space {
     pub premises: Premises,
-    pub plan: std::sync::Arc<Plan>,
+    pub plan: Arc<Plan>,
     pub sites: Sites,
     pub placements: Placements,
     /// The sites whose await is late in some variant, in the order of the source.
     pub movable: Vec<SiteRef>,
+    /// Empty unless it is precise.
+    pub findings: Findings,
     pub fingerprint: OnceLock<[u8; 5]>,
 }
 
@@ -61,7 +65,7 @@ impl Premises {
 
 impl Space {
     pub fn new(facts: &Facts, premises: Premises) -> Space {
-        let Facts { program, effects, config } = facts;
+        let Facts { program, effects, config, .. } = facts;
         let plan = match premises.model {
             Model::Async => Plan::make(program, effects, config, &premises.without),
             Model::Threads => Plan::for_threads(program, effects, config),
@@ -69,17 +73,20 @@ impl Space {
         Space::with_plan(facts, premises, plan.into())
     }
 
-    pub fn with_plan(facts: &Facts, premises: Premises, plan: std::sync::Arc<Plan>) -> Space {
+    pub fn with_plan(facts: &Facts, premises: Premises, plan: Arc<Plan>) -> Space {
         let cx = facts.context(&plan, &premises);
         let sites = Sites::find(cx);
         let methods: Vec<&Method> = sites.flows.iter().map(|flow| &flow.method).collect();
-        let placements = Placements::find(&methods, &Judge { cx, sites: &sites });
+        let judge = Judge { cx, sites: &sites };
+        let precise = premises.is_precise.then(|| facts.precise(judge)).flatten();
+        let placements = Placements::find(&methods, &judge, precise.as_ref().map(|it| it as _));
+        let findings = precise.map(Precise::into_findings).unwrap_or_default();
         let view = SpaceView { cx, sites: &sites, placements: &placements };
         let all = (0..methods.len()).flat_map(|method| view.sites_of(method));
         let movable = all
             .filter(|&at| placements.passes_of(at).any(|pass| placements.lattice.is_possible(pass)))
             .collect();
-        Space { premises, plan, sites, placements, movable, fingerprint: OnceLock::new() }
+        Space { premises, plan, sites, placements, movable, findings, fingerprint: OnceLock::new() }
     }
 
     pub fn view<'a>(&'a self, facts: &'a Facts) -> SpaceView<'a> {
@@ -92,8 +99,14 @@ impl Space {
 }
 
 impl Facts {
+    /// With the solver's time started anew. `None` without a solver.
+    pub fn precise<'a>(&'a self, judge: Judge<'a>) -> Option<Precise<'a>> {
+        let solver = self.solver.as_deref().filter(|solver| solver.begin().is_ok())?;
+        Some(Precise::new(judge, solver))
+    }
+
     fn context<'a>(&'a self, plan: &'a Plan, premises: &Premises) -> Context<'a> {
-        let Facts { program, effects, config } = self;
+        let Facts { program, effects, config, .. } = self;
         Context {
             program,
             effects,

@@ -24,8 +24,8 @@ impl Error {
 
     pub fn exit_status(&self) -> u8 {
         match self {
+            Error::Untouched(_) | Error::Analyzer(asyncify_analyzer::Error::Missing(_)) => 3,
             Error::File { .. } | Error::Analyzer(_) | Error::Usage(_) => 2,
-            Error::Untouched(_) => 3,
             Error::Interrupted => 130,
         }
     }

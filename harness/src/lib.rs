@@ -18,8 +18,10 @@ mod toolchain;
 mod trace;
 mod tune;
 mod workspace;
+mod z3;
 
 pub use error::Error;
 pub use platform::command_line;
 pub use toolchain::DotnetMsBuild;
 pub use tune::{Request, tune};
+pub use z3::Z3;

@@ -12,6 +12,18 @@ pub(crate) fn find_program(name: &str) -> Option<PathBuf> {
     std::path::absolute(found?).ok()
 }
 
+/// A folder in `ASYNCIFY_CACHE_DIR`, or else in our part of the user's cache.
+pub(crate) fn user_cache(name: &str) -> PathBuf {
+    use std::env;
+    let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
+    let of_user = variable(if cfg!(windows) { "LOCALAPPDATA" } else { "XDG_CACHE_HOME" })
+        .or_else(|| Some(env::home_dir()?.join(in_home)))
+        .unwrap_or_else(env::temp_dir);
+    let cache = variable("ASYNCIFY_CACHE_DIR").unwrap_or_else(|| of_user.join("asyncify")).join(name);
+    std::path::absolute(&cache).unwrap_or(cache)
+}
+
 /// A command as the user's shell would take it.
 pub fn command_line(words: &[&str]) -> String {
     let quote = |word: &&str| {

@@ -107,6 +107,7 @@ fn diagnostic<'a>(race: &'a Race, level: Level<'a>, code: &'a str, verb: &str) -
             (&race.beside, "runs before it is awaited".to_owned()),
         ],
         accesses: &race.accesses,
+        path: &[],
         help: None,
     }
 }

@@ -41,7 +41,7 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
 }
 
 fn diagnostic(explanation: &Explanation) -> Diagnostic<'_> {
-    let Explanation { at, call, reason, message, covers, stops_at, accesses, remedy } = explanation;
+    let Explanation { at, call, reason, message, covers, stops_at, accesses, path, remedy } = explanation;
     let lines: Vec<String> = covers.iter().map(u32::to_string).collect();
     let reach = match lines.len() {
         0 => String::new(),
@@ -56,7 +56,7 @@ fn diagnostic(explanation: &Explanation) -> Diagnostic<'_> {
         }
         None => format!("`{call}`: {message}"),
     };
-    Diagnostic { level: Level::NOTE, code: reason, title, places, accesses, help: remedy.as_deref() }
+    Diagnostic { level: Level::NOTE, code: reason, title, places, accesses, path, help: remedy.as_deref() }
 }
 
 fn parse_place(text: &str) -> Result<(PathBuf, u32), String> {

@@ -128,8 +128,11 @@ impl Analysis {
             )];
         };
         let stops = self.space.placements.stops.iter().filter(|stop| stop.site == site);
-        let mut found: Vec<Explanation> =
-            stops.map(|stop| self.explanation(function, call, Some(stop), self.limit(stop))).collect();
+        let mut found: Vec<Explanation> = stops
+            .map(|stop| {
+                self.with_verdict(stop, self.explanation(function, call, Some(stop), self.limit(stop)))
+            })
+            .collect();
         if found.is_empty() {
             let message = "its await can go as far as the end of its block, or a jump out of it";
             found.push(self.explanation(
@@ -139,6 +142,8 @@ impl Analysis {
                 Limit::plain("end-of-block", message.to_owned()),
             ));
         }
+        let proofs = self.proofs(site).map(|message| Limit::plain("race-unreachable", message));
+        found.splice(..0, proofs.map(|limit| self.explanation(function, call, None, limit)));
         let covers = self.placement(&self.maximal(), site).covers;
         found.iter_mut().for_each(|it| it.covers.clone_from(&covers));
         found
@@ -164,6 +169,7 @@ impl Analysis {
             covers: Vec::new(),
             stops_at: step,
             accesses: limit.accesses.into_iter().map(Access::from).collect(),
+            path: Vec::new(),
             remedy: limit.remedy,
         }
     }

@@ -53,6 +53,9 @@ impl Analysis {
         let (head, rest) = name.split_once('-').ok_or_else(malformed)?;
         let (premises, fingerprint) =
             split_head(head).filter(|(_, it)| it.len() == 8).ok_or_else(malformed)?;
+        if premises.is_precise {
+            super::need_solver(self.facts.solver.as_deref())?;
+        }
         let whole = self.space_for(premises);
         if fingerprint != self.fingerprint(&whole) {
             return Err(Error::Usage(format!(

@@ -6,6 +6,7 @@ mod id;
 mod instrument;
 mod narrow;
 mod races;
+mod reachability;
 mod summary;
 
 use std::hash::{Hash, Hasher};
@@ -23,7 +24,10 @@ use crate::project::{FileId, Solution};
 use crate::space::{Facts, Premises, Space, SpaceView};
 use crate::symbols::Symbols;
 use crate::syntax::Syntax;
-use crate::{Error, rewrite};
+use crate::{Error, Solver, rewrite};
+
+const CUT_SHORT: &str = "Z3 did not answer every question in time, and those count as races. \
+    The answers so far are kept, so another run may find more variants, under other ids";
 
 /// A solution, read and understood.
 pub struct Analysis {
@@ -45,6 +49,9 @@ pub struct Variant {
 
 impl Analysis {
     pub fn load(path: &Path, options: &Options) -> Result<Analysis, Error> {
+        if options.precise {
+            need_solver(options.solver.as_deref())?;
+        }
         with_deep_stack(|| {
             let solution = Solution::load(path, options)?;
             let config = Config::load(&solution.root, options.config.as_deref())?;
@@ -60,7 +67,7 @@ impl Analysis {
         let program = Program::lower(solution, syntax, symbols);
         warnings.extend(program.symbols.warnings());
         let effects = Effects::analyze(&program, &config);
-        let facts = Facts { program, effects, config };
+        let facts = Facts { program, effects, config, solver: options.solver.clone() };
         let premises = Premises {
             model: options.model,
             is_precise: options.precise,
@@ -68,6 +75,7 @@ impl Analysis {
             without: Default::default(),
         };
         let space = Arc::new(Space::new(&facts, premises));
+        warnings.extend(space.findings.is_cut_short.then(|| CUT_SHORT.to_owned()));
         Analysis { facts, warnings, space, others: Mutex::default() }
     }
 
@@ -220,6 +228,13 @@ impl std::fmt::Debug for Variant {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         f.debug_tuple("Variant").field(&self.space.premises).field(&self.choices).finish()
     }
+}
+
+fn need_solver(solver: Option<&dyn Solver>) -> Result<(), Error> {
+    solver
+        .ok_or_else(|| "deciding races by reachability needs a solver".to_owned())
+        .and_then(Solver::begin)
+        .map_err(Error::Missing)
 }
 
 /// Runs `work`, and all that it does in parallel, on stacks that hold the deepest nesting we accept.

@@ -25,7 +25,7 @@ impl Analysis {
             });
             Summary {
                 variants: count.number.to_string(),
-                exact: count.is_exact,
+                exact: count.is_exact && !self.space.findings.has_gaps,
                 variants_without_exceptions: careless.placements.lattice.count().number.to_string(),
                 converted: converted.collect(),
                 blocked: blocked.collect(),

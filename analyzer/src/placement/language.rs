@@ -1,3 +1,5 @@
+use super::Reach;
+
 pub(crate) type MethodId = usize;
 pub(crate) type BlockId = usize;
 pub(crate) type StepId = usize;
@@ -109,6 +111,25 @@ pub(crate) trait Oracle: Sync {
 
     /// Returns whether anything was new.
     fn absorb(into: &mut Self::Accesses, from: &Self::Accesses) -> bool;
+}
+
+/// Passes, by site and step.
+pub(crate) type Needs = Vec<(SiteRef, StepId)>;
+
+/// A step in which the `Oracle` sees a race with a site's call.
+pub(crate) struct Suspicion {
+    pub step: StepId,
+    /// No passes in the callee keep the race away.
+    pub is_final: bool,
+}
+
+/// Looks closer at races than the `Oracle` does.
+pub(crate) trait Reachability: Sync {
+    /// Called once, before the sites are examined side by side.
+    fn prepare(&self);
+
+    /// For each step, passes with which no execution has the race. `None` if there may be none such.
+    fn examine(&self, reaches: &[Reach], at: SiteRef, suspicions: &[Suspicion]) -> Vec<Option<Needs>>;
 }
 
 impl Item {

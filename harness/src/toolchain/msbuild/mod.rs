@@ -5,10 +5,10 @@
 mod answer;
 
 use std::fs::{self, File};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, SystemTime};
-use std::{env, io};
 
 use asyncify_analyzer::{Answer, MsBuild, Question, escape_for_msbuild};
 
@@ -30,14 +30,7 @@ pub struct DotnetMsBuild {
 impl DotnetMsBuild {
     /// Keeps its answers in `ASYNCIFY_CACHE_DIR`, or else in the user's cache folder.
     pub fn in_user_cache() -> DotnetMsBuild {
-        let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-        let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
-        let of_user = variable(if cfg!(windows) { "LOCALAPPDATA" } else { "XDG_CACHE_HOME" })
-            .or_else(|| Some(env::home_dir()?.join(in_home)))
-            .unwrap_or_else(env::temp_dir);
-        let cache =
-            variable("ASYNCIFY_CACHE_DIR").unwrap_or_else(|| of_user.join("asyncify")).join("projects");
-        DotnetMsBuild { cache: std::path::absolute(&cache).unwrap_or(cache) }
+        DotnetMsBuild { cache: crate::platform::user_cache("projects") }
     }
 
     fn forget_old_answers(&self) {

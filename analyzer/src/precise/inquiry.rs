@@ -1,0 +1,172 @@
+//! The questions about one site: first about its method alone, and then with the method's callers.
+
+use std::cell::{Cell, OnceCell};
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::logic::{Inputs, Slice, Term};
+use super::run::{self, Hit, Loops, Outcome, Question, When};
+use super::survey::{Callers, Root};
+use super::{Precise, Verdict};
+use crate::api::Model;
+use crate::effects::Accesses;
+use crate::placement::{Oracle, Reach, SiteRef, StepId};
+use crate::span::Position;
+
+/// How many turns of a loop the search for a path tries.
+const TURNS: [usize; 3] = [2, 8, 64];
+
+pub(super) struct Inquiry<'a, 'p> {
+    precise: &'a Precise<'p>,
+    question: Question<'a>,
+    /// `None` if a run gave up.
+    alone: OnceCell<Option<Vec<Outcome>>>,
+    in_context: OnceCell<Option<Vec<Outcome>>>,
+    pub has_gaps: Cell<bool>,
+    pub is_cut_short: Cell<bool>,
+}
+
+impl<'a, 'p> Inquiry<'a, 'p> {
+    pub fn new(precise: &'a Precise<'p>, reaches: &'a [Reach], at: SiteRef, steps: &[StepId]) -> Self {
+        let judge = precise.judge;
+        let flow = &judge.sites.flows[at.method];
+        let mut question = Question {
+            function: flow.function,
+            call: flow.sites[at.site].call,
+            is_all_late: judge.cx.model == Model::Threads || judge.callees(at).opaque,
+            steps: FxHashMap::default(),
+            accesses: Accesses::default(),
+            reaches,
+        };
+        for &step in steps {
+            flow.codes[step]
+                .each_node(judge.cx.body(flow.function), &mut |node| _ = question.steps.insert(node, step));
+            question.accesses.absorb(judge.accesses(at.method, step));
+        }
+        let (alone, in_context, has_gaps, is_cut_short) = Default::default();
+        Inquiry { precise, question, alone, in_context, has_gaps, is_cut_short }
+    }
+
+    pub fn decide(&self, step: StepId) -> Verdict {
+        let (survey, function) = (self.precise.survey(), self.question.function);
+        if !survey.can_be_followed(function) {
+            return Verdict::Hopeless;
+        }
+        let own = Callers { roots: vec![Root::Anywhere(function)], on_the_way: FxHashSet::default() };
+        let callers = survey.callers(function);
+        let is_open = callers.roots == own.roots;
+        let alone = self.judge(self.alone.get_or_init(|| self.runs(own, Loops::Summarised)), step);
+        let (verdict, is_exact) = match alone {
+            (Verdict::Unreachable(ref needs), _) if needs.is_empty() => alone,
+            _ if is_open => alone,
+            _ => {
+                match self.judge(self.in_context.get_or_init(|| self.runs(callers, Loops::Summarised)), step)
+                {
+                    (Verdict::Undecided, _) if matches!(alone.0, Verdict::Unreachable(_)) => (alone.0, false),
+                    in_context => in_context,
+                }
+            }
+        };
+        self.has_gaps.set(self.has_gaps.get() || !is_exact);
+        verdict
+    }
+
+    /// Also returns whether every question was answered.
+    fn judge(&self, outcomes: &Option<Vec<Outcome>>, step: StepId) -> (Verdict, bool) {
+        let Some(outcomes) = outcomes else { return (Verdict::Undecided, false) };
+        let goals = || outcomes.iter().flat_map(|outcome| &outcome.goals);
+        let whens: BTreeSet<When> =
+            goals().filter(|((own, _), _)| *own == step).map(|((_, when), _)| *when).collect();
+        let (mut needs, mut is_exact) = (Vec::new(), true);
+        for when in whens {
+            match (self.is_reachable(outcomes, step, when), when) {
+                (Some(false), _) => {}
+                (Some(true), None) => return (Verdict::Reachable, true),
+                (None, None) => return (Verdict::Undecided, false),
+                (answer, Some(pass)) => {
+                    needs.push(pass);
+                    is_exact &= answer.is_some();
+                }
+            }
+        }
+        (Verdict::Unreachable(needs), is_exact)
+    }
+
+    fn is_reachable(&self, outcomes: &[Outcome], step: StepId, when: When) -> Option<bool> {
+        let mut is_reachable = Some(false);
+        for outcome in outcomes {
+            let Some(&goal) = outcome.goals.get(&(step, when)) else { continue };
+            let slice = Slice::of(&outcome.terms, goal);
+            if slice.guess().is_some() {
+                return Some(true);
+            }
+            match self.ask(&slice.clauses()).as_deref().map(str::trim) {
+                Some("unsat") => return Some(true),
+                Some("sat") => {}
+                _ => is_reachable = None,
+            }
+        }
+        is_reachable
+    }
+
+    fn ask(&self, script: &str) -> Option<String> {
+        let answer = self.precise.solver.answer(script);
+        self.is_cut_short.set(self.is_cut_short.get() || answer.is_none());
+        answer
+    }
+
+    /// One from each root, and from each function on the way that a run did not enter.
+    fn runs(&self, Callers { mut roots, on_the_way }: Callers, loops: Loops) -> Option<Vec<Outcome>> {
+        let mut outcomes = Vec::new();
+        while let Some(&root) = roots.get(outcomes.len()) {
+            if self.precise.solver.is_out_of_time() {
+                self.is_cut_short.set(true);
+                return None;
+            }
+            let outcome = run::run(self.precise.survey(), &self.question, root, &on_the_way, loops)?;
+            for skipped in outcome.skipped.iter().map(|&function| Root::Anywhere(function)) {
+                roots.extend((!roots.contains(&skipped)).then_some(skipped));
+            }
+            outcomes.push(outcome);
+        }
+        Some(outcomes)
+    }
+
+    /// Searches the executions whose loops are short for one with a race that `counts`.
+    pub fn path(&self, step: StepId, counts: impl Fn(When) -> bool) -> Option<Vec<(Position, String)>> {
+        let callers = || self.precise.survey().callers(self.question.function);
+        let mut outcomes =
+            TURNS.into_iter().filter_map(|turns| self.runs(callers(), Loops::Bounded(turns))).flatten();
+        outcomes.find_map(|mut outcome| {
+            let hits: Vec<&Hit> =
+                outcome.hits.iter().filter(|hit| hit.step == step && counts(hit.when)).collect();
+            let goal = hits.iter().fold(Term::FALSE, |any, hit| outcome.terms.or(any, hit.goal));
+            let slice = Some(Slice::of(&outcome.terms, goal)).filter(|_| goal != Term::FALSE)?;
+            let mut inputs = slice.guess().or_else(|| slice.found(&self.ask(&slice.search())?))?;
+            let hit = hits.iter().find(|hit| slice.holds(hit.goal, &mut inputs))?;
+            Some(self.tell(&outcome, hit, &slice, &mut inputs))
+        })
+    }
+
+    /// Of the turns of a loop, only the last is told.
+    fn tell(
+        &self,
+        outcome: &Outcome,
+        hit: &Hit,
+        slice: &Slice,
+        inputs: &mut Inputs,
+    ) -> Vec<(Position, String)> {
+        let waypoints = outcome.trails.back_from(hit.trail, |condition| slice.holds(condition, inputs));
+        let mut seen = FxHashSet::default();
+        let told = waypoints.into_iter().filter(|it| {
+            it.access.is_none_or(|access| access == hit.access)
+                && seen.insert((it.function, it.offset, &it.text))
+        });
+        let cx = self.precise.judge.cx;
+        let mut path: Vec<_> =
+            told.map(|it| (cx.file(it.function).position(it.offset), it.text.clone())).collect();
+        path.reverse();
+        path
+    }
+}
