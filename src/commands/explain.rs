@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use annotate_snippets::Level;
-use asyncify_analyzer::Explanation;
+use asyncify_analyzer::{Explanation, Model};
 use serde::Serialize;
 
 use crate::args::Input;
@@ -35,12 +35,12 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
         if args.input.json {
             return output::json_line(out, &Json { schema: 1, explanations: &explanations });
         }
-        explanations.iter().try_for_each(|it| diagnostic(it).write(out, analysis))
+        explanations.iter().try_for_each(|it| diagnostic(it, analysis.model()).write(out, analysis))
     })?;
     Ok(Status::Done)
 }
 
-fn diagnostic(explanation: &Explanation) -> Diagnostic<'_> {
+fn diagnostic(explanation: &Explanation, model: Model) -> Diagnostic<'_> {
     let Explanation { at, call, reason, message, covers, stops_at, accesses, path, remedy } = explanation;
     let lines: Vec<String> = covers.iter().map(u32::to_string).collect();
     let reach = match lines.len() {
@@ -52,7 +52,7 @@ fn diagnostic(explanation: &Explanation) -> Diagnostic<'_> {
     let title = match stops_at {
         Some(step) => {
             places.push((step, message.clone()));
-            format!("`{call}` must be awaited before line {}", step.line)
+            format!("`{call}` must be {}ed before line {}", model.wait(), step.line)
         }
         None => format!("`{call}`: {message}"),
     };

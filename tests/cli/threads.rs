@@ -35,7 +35,7 @@ fn the_commands_speak_of_joins_and_an_id_needs_no_flag() {
     let run = |args: &[&str]| plain(&[args, &["Program.cs", "--model", "threads"]].concat());
     let summary = run(&["analyze"]).stdout;
     assert!(summary.contains("Program.cs:10  Ask") && summary.contains("ref-operand (1)"), "{summary}");
-    assert!(run(&["explain", "Program.cs:11"]).stdout.contains("`Ask`"));
+    assert!(run(&["explain", "Program.cs:11"]).stdout.contains("`Ask` must be joined before line 12"));
     assert!(run(&["explain", "Program.cs:12"]).stdout.contains("cannot take or give a `ref`"));
     assert!(run(&["list"]).stdout.ends_with("  every join is at its call\n"));
     assert_eq!(run(&["diff", "--variant", "strong"]).stdout, "");

@@ -38,7 +38,8 @@ impl Analysis {
         let space = self.space.view(&self.facts);
         let mut found = Vec::new();
         for blocked in self.space.plan.blocked.iter().filter(|it| is_here(it.at.function, it.at.call)) {
-            let limit = Limit::plain(blocked.reason, format!("it stays synchronous: {}", blocked.message));
+            let stays = if space.cx.uses_threads() { "on its thread" } else { "synchronous" };
+            let limit = Limit::plain(blocked.reason, format!("it stays {stays}: {}", blocked.message));
             found.push(self.explanation(blocked.at.function, blocked.at.call, None, limit));
         }
         super::with_deep_stack(|| {
@@ -61,10 +62,12 @@ impl Analysis {
             }
         });
         if found.is_empty() {
-            return Err(Error::file(
-                &source.path,
-                format!("line {line} has no call that is awaited or has an async twin"),
-            ));
+            let wanted = if space.cx.uses_threads() {
+                "blocks on input or output"
+            } else {
+                "is awaited or has an async twin"
+            };
+            return Err(Error::file(&source.path, format!("line {line} has no call that {wanted}")));
         }
         found.sort_by_key(|it| (it.at.line, it.at.column));
         Ok(found)
@@ -118,14 +121,12 @@ impl Analysis {
     }
 
     fn explain_await(&self, function: FunctionId, call: ExprId, site: Option<SiteRef>) -> Vec<Explanation> {
+        let wait = self.model().wait();
         let Some(site) = site else {
-            let message = "its await stays in place, since the call is not certain to be made, or cannot be lifted out of its statement";
-            return vec![self.explanation(
-                function,
-                call,
-                None,
-                Limit::plain("in-place", message.to_owned()),
-            )];
+            let message = format!(
+                "its {wait} stays in place, since the call is not certain to be made, or cannot be lifted out of its statement"
+            );
+            return vec![self.explanation(function, call, None, Limit::plain("in-place", message))];
         };
         let stops = self.space.placements.stops.iter().filter(|stop| stop.site == site);
         let mut found: Vec<Explanation> = stops
@@ -134,13 +135,8 @@ impl Analysis {
             })
             .collect();
         if found.is_empty() {
-            let message = "its await can go as far as the end of its block, or a jump out of it";
-            found.push(self.explanation(
-                function,
-                call,
-                None,
-                Limit::plain("end-of-block", message.to_owned()),
-            ));
+            let message = format!("its {wait} can go as far as the end of its block, or a jump out of it");
+            found.push(self.explanation(function, call, None, Limit::plain("end-of-block", message)));
         }
         let proofs = self.proofs(site).map(|message| Limit::plain("race-unreachable", message));
         found.splice(..0, proofs.map(|limit| self.explanation(function, call, None, limit)));
@@ -186,8 +182,9 @@ impl Analysis {
             }
             StopCause::Behind(other) => {
                 let name = self.call_name(site.flow.function, site.flow.sites[*other].call);
+                let wait = self.model().wait();
                 let message = format!(
-                    "the statement that awaits `{name}` must come after this await, and cannot sink further"
+                    "the statement that {wait}s `{name}` must come after this {wait}, and cannot sink further"
                 );
                 Limit::plain("behind-another-await", message)
             }
