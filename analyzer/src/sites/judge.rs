@@ -22,12 +22,20 @@ pub(crate) struct SiteView<'a> {
     pub flow: &'a Flow,
     pub site: SiteId,
     is_detached: bool,
+    /// The caller sees for itself to conflicts with what statements do with their results.
+    overlooks_finishes: bool,
 }
 
 impl<'a> Judge<'a> {
     pub fn view(self, at: SiteRef) -> SiteView<'a> {
         let flow = &self.sites.flows[at.method];
-        SiteView { cx: self.cx, flow, site: at.site, is_detached: self.sites.detached[at.method] }
+        SiteView {
+            cx: self.cx,
+            flow,
+            site: at.site,
+            is_detached: self.sites.detached[at.method],
+            overlooks_finishes: false,
+        }
     }
 }
 
@@ -94,6 +102,10 @@ impl<'a> SiteView<'a> {
         self.cx.body(self.flow.function)
     }
 
+    pub fn overlooking_finishes(self) -> Self {
+        SiteView { overlooks_finishes: true, ..self }
+    }
+
     pub fn other(self, site: SiteId) -> Self {
         SiteView { site, ..self }
     }
@@ -120,7 +132,7 @@ impl<'a> SiteView<'a> {
         self.flow.split_of(self.site).is_some_and(|split| split.parts.iter().any(|part| part.step == step))
     }
 
-    fn check(self, step: StepId) -> Result<(), Obstacle> {
+    pub fn check(self, step: StepId) -> Result<(), Obstacle> {
         let code = &self.flow.codes[step];
         let source = &self.flow.sites[self.site];
         let span = |stmt: crate::ir::StmtId| self.body().stmts[stmt].span;
@@ -162,7 +174,10 @@ impl<'a> SiteView<'a> {
     fn check_finish(self, code: &'a Code) -> Result<(), Obstacle> {
         let Some(finish) = self.finish() else { return Ok(()) };
         let (sunk, passed) = (self.accesses(finish), self.accesses(code));
-        refuse(sunk.synchronises() || self.conflicts(sunk, passed), Obstacle::Finish)?;
+        refuse(
+            sunk.synchronises() || !self.overlooks_finishes && self.conflicts(sunk, passed),
+            Obstacle::Finish,
+        )?;
         let declares_using = |code: &Code| {
             code.any_node(self.body(), |node| {
                 node == Node::Stmt(code.stmt)
@@ -172,14 +187,14 @@ impl<'a> SiteView<'a> {
         refuse(declares_using(finish) && declares_using(code), Obstacle::DisposalOrder)
     }
 
-    fn must_finish_before(self, later: SiteId) -> bool {
+    pub fn must_finish_before(self, later: SiteId) -> bool {
         let later = self.other(later);
         let Some(code) = later.finish() else { return false };
         if self.flow.sites[self.site].stmt == code.stmt {
             return self.cx.minds_failures && !self.may_fail_during(later);
         }
         self.check_locals(code).and_then(|()| self.check_finish(code)).is_err()
-            || self.conflicts(self.accesses(code), self.call_accesses())
+            || !self.overlooks_finishes && self.conflicts(self.accesses(code), self.call_accesses())
             || self.leaves_context(code)
             || self.cx.minds_failures && !(self.may_fail_during(later) && self.check_unnoticed(code).is_ok())
     }
