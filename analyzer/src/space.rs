@@ -78,9 +78,10 @@ impl Space {
         let sites = Sites::find(cx);
         let methods: Vec<&Method> = sites.flows.iter().map(|flow| &flow.method).collect();
         let judge = Judge { cx, sites: &sites };
-        let precise = premises.is_precise.then(|| facts.precise(judge)).flatten();
-        let placements = Placements::find(&methods, &judge, precise.as_ref().map(|it| it as _));
-        let findings = precise.map(Precise::into_findings).unwrap_or_default();
+        let (placements, findings) = match premises.is_precise.then(|| facts.precise(judge)).flatten() {
+            Some(precise) => (Placements::find(&methods, &precise), precise.into_findings()),
+            None => (Placements::find(&methods, &judge), Findings::default()),
+        };
         let view = SpaceView { cx, sites: &sites, placements: &placements };
         let all = (0..methods.len()).flat_map(|method| view.sites_of(method));
         let movable = all

@@ -5,7 +5,9 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, needs_sdk};
+use crate::support::{Sandbox, needs_program, needs_sdk};
+
+const FOLDERS: [&str; 4] = ["conversion", "overlap", "gains", "threads"];
 
 const PACKAGES: [(&str, &str); 5] = [
     ("Dapper", "2.1.66"),
@@ -17,23 +19,27 @@ const PACKAGES: [(&str, &str); 5] = [
 
 #[test]
 fn lone_files_meet_their_marks() {
-    check_cases(false);
+    check_cases(&FOLDERS, false);
 }
 
 #[test]
 fn projects_meet_their_marks() {
     if needs_sdk() {
-        check_cases(true);
+        check_cases(&FOLDERS, true);
     }
 }
 
-fn check_cases(are_projects: bool) {
+#[test]
+fn precise_cases_meet_their_marks() {
+    if needs_program("z3") {
+        check_cases(&["precise"], false);
+    }
+}
+
+fn check_cases(folders: &[&str], are_projects: bool) {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
     let (mut faults, mut checked) = (Vec::new(), 0);
-    for entry in ["conversion", "overlap", "gains", "threads"]
-        .into_iter()
-        .flat_map(|folder| fs::read_dir(root.join(folder)).unwrap())
-    {
+    for entry in folders.iter().flat_map(|folder| fs::read_dir(root.join(folder)).unwrap()) {
         let path = entry.unwrap().path();
         let source = fs::read_to_string(&path).unwrap();
         if project(&source).is_some() == are_projects {

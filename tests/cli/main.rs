@@ -10,6 +10,7 @@ mod install;
 #[cfg(unix)]
 mod page;
 mod patches;
+mod precise;
 mod projects;
 mod races;
 mod report;

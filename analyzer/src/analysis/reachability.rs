@@ -1,10 +1,12 @@
 //! What `explain` says of the races that were decided by reachability.
 
+use std::collections::BTreeMap;
+
 use super::Analysis;
 use crate::api::{Explanation, Note};
 use crate::effects::Accesses;
 use crate::placement::{SiteRef, StepId, Stop, StopCause};
-use crate::precise::Verdict;
+use crate::precise::{Verdict, Verdicts};
 use crate::sites::Obstacle;
 
 impl Analysis {
@@ -13,13 +15,18 @@ impl Analysis {
         stop: &Stop<Obstacle, Accesses>,
         mut explanation: Explanation,
     ) -> Explanation {
-        let verdict = self.space.findings.verdicts.get(&(stop.site, stop.step));
-        let (StopCause::Race(_), Some(verdict)) = (&stop.cause, verdict) else { return explanation };
+        let (findings, key) = (&self.space.findings, (stop.site, stop.step));
+        let verdict = match stop.cause {
+            StopCause::Race(_) => findings.races.get(&key),
+            StopCause::Obstacle(Obstacle::Finish) => findings.finishes.get(&key),
+            _ => None,
+        };
+        let Some(verdict) = verdict else { return explanation };
         if matches!(verdict, Verdict::Reachable | Verdict::Unreachable(_)) {
-            explanation.path = self.path_to_race(stop.site, stop.step);
+            explanation.path = self.path_to(stop);
         }
         explanation.message += match verdict {
-            Verdict::Hopeless => ", and not all that the two do is known",
+            Verdict::Hopeless => ", and the two cannot be followed closely enough to rule that out",
             Verdict::Undecided => ", and whether that can happen was not decided within the bounds",
             _ if explanation.path.is_empty() => ", on a path too long to show",
             _ => "",
@@ -28,9 +35,11 @@ impl Analysis {
     }
 
     /// One message for each step that data-flow would not let the site cover as freely.
-    pub(super) fn proofs(&self, at: SiteRef) -> impl Iterator<Item = String> {
-        let verdicts = self.space.findings.verdicts.range((at, 0)..=(at, StepId::MAX));
-        verdicts.filter_map(move |(&(_, step), verdict)| {
+    pub(super) fn proofs<'a>(&'a self, at: SiteRef) -> impl Iterator<Item = String> {
+        let findings = &self.space.findings;
+        let of_site = |it: &'a Verdicts| it.range((at, 0)..=(at, StepId::MAX));
+        let verdicts: BTreeMap<_, _> = of_site(&findings.finishes).chain(of_site(&findings.races)).collect();
+        verdicts.into_iter().filter_map(move |(&(_, step), verdict)| {
             let Verdict::Unreachable(needs) = verdict else { return None };
             let mut late: Vec<String> =
                 needs.iter().map(|&(at, step)| self.place_of_step(at, step)).collect();
@@ -49,10 +58,15 @@ impl Analysis {
         })
     }
 
-    fn path_to_race(&self, at: SiteRef, step: StepId) -> Vec<Note> {
+    fn path_to(&self, stop: &Stop<Obstacle, Accesses>) -> Vec<Note> {
         let space = self.space.view(&self.facts);
-        let path = self.facts.precise(space.judge()).and_then(|precise| {
-            precise.path(&space.placements.reaches, at, step, |at, step| self.can_pass(at, step))
+        let path = self.facts.precise(space.judge()).and_then(|precise| match stop.cause {
+            StopCause::Race(_) => {
+                precise.path_to_race(&space.placements.reaches, stop.site, stop.step, |at, step| {
+                    self.can_pass(at, step)
+                })
+            }
+            _ => precise.path_to_conflict(stop.site, stop.step),
         });
         path.into_iter().flatten().map(|(at, text)| Note { at, text }).collect()
     }

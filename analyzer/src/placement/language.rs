@@ -109,6 +109,12 @@ pub(crate) trait Oracle: Sync {
 
     fn conflicts(&self, method: MethodId, first: &Self::Accesses, second: &Self::Accesses) -> bool;
 
+    /// A closer look at the races that `conflicts` gives. For each step, passes with which no execution
+    /// has the race, or `None` if it stands.
+    fn examine(&self, _: &[Reach], _: SiteRef, suspicions: &[Suspicion]) -> Vec<Option<Needs>> {
+        vec![None; suspicions.len()]
+    }
+
     /// Returns whether anything was new.
     fn absorb(into: &mut Self::Accesses, from: &Self::Accesses) -> bool;
 }
@@ -116,20 +122,11 @@ pub(crate) trait Oracle: Sync {
 /// Passes, by site and step.
 pub(crate) type Needs = Vec<(SiteRef, StepId)>;
 
-/// A step in which the `Oracle` sees a race with a site's call.
+/// A step whose accesses race with a site's call.
 pub(crate) struct Suspicion {
     pub step: StepId,
     /// No passes in the callee keep the race away.
     pub is_final: bool,
-}
-
-/// Looks closer at races than the `Oracle` does.
-pub(crate) trait Reachability: Sync {
-    /// Called once, before the sites are examined side by side.
-    fn prepare(&self);
-
-    /// For each step, passes with which no execution has the race. `None` if there may be none such.
-    fn examine(&self, reaches: &[Reach], at: SiteRef, suspicions: &[Suspicion]) -> Vec<Option<Needs>>;
 }
 
 impl Item {

@@ -47,11 +47,7 @@ pub(crate) enum StopCause<Obstacle, Accesses> {
 }
 
 impl<Obstacle: Send, Accesses: Send> Placements<Obstacle, Accesses> {
-    pub fn find(
-        methods: &[&Method],
-        oracle: &impl Oracle<Obstacle = Obstacle, Accesses = Accesses>,
-        closer: Option<&dyn Reachability>,
-    ) -> Self {
+    pub fn find(methods: &[&Method], oracle: &impl Oracle<Obstacle = Obstacle, Accesses = Accesses>) -> Self {
         let (reaches, obstacles): (Vec<Reach>, Vec<_>) = (0..methods.len())
             .into_par_iter()
             .map(|index| Reach::find(methods[index], index, oracle))
@@ -61,7 +57,7 @@ impl<Obstacle: Send, Accesses: Send> Placements<Obstacle, Accesses> {
             offsets.push(offsets[offsets.len() - 1] + reach.passes.len() as u32);
         }
         let program = Passes { methods, reaches: &reaches, offsets: &offsets };
-        let (lattice, mut stops) = races::settle(&program, oracle, closer);
+        let (lattice, mut stops) = races::settle(&program, oracle);
         stops.extend(obstacles.into_iter().flatten());
         stops.sort_by_key(|stop| (stop.site, stop.step));
         Placements { reaches, offsets, lattice, stops }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::late::{Late, LateAccesses, When};
 use super::lattice::Rules;
 use super::reach::Pass;
-use super::{Callees, Lattice, MethodId, Oracle, Passes, Reachability, SiteRef, Stop, StopCause, Suspicion};
+use super::{Callees, Lattice, MethodId, Oracle, Passes, SiteRef, Stop, StopCause, Suspicion};
 
 type Cause<O> = StopCause<<O as Oracle>::Obstacle, <O as Oracle>::Accesses>;
 type Stops<O> = Vec<Stop<<O as Oracle>::Obstacle, <O as Oracle>::Accesses>>;
@@ -25,11 +25,7 @@ struct Demand<O: Oracle> {
     cause: Cause<O>,
 }
 
-pub(super) fn settle<O: Oracle>(
-    program: &Passes,
-    oracle: &O,
-    closer: Option<&dyn Reachability>,
-) -> (Lattice, Stops<O>) {
+pub(super) fn settle<O: Oracle>(program: &Passes, oracle: &O) -> (Lattice, Stops<O>) {
     let passes: Vec<(SiteRef, &Pass)> = (program.reaches.iter().enumerate())
         .flat_map(|(method, reach)| {
             reach.passes.iter().map(move |pass| (SiteRef { method, site: pass.site }, pass))
@@ -38,14 +34,9 @@ pub(super) fn settle<O: Oracle>(
     let suspects = suspects(program, oracle);
     let called = suspects.iter().filter(|suspect| !suspect.callees.opaque);
     let late = LateAccesses::of(program, oracle, called.flat_map(|suspect| suspect.callees.methods.clone()));
-    closer.filter(|_| !suspects.is_empty()).inspect(|closer| closer.prepare());
     let demands_of = |suspect: &Suspect| {
         let found = races(oracle, &passes, suspect, &late.of_site(suspect.at, &suspect.callees));
-        // The order of the source says nothing about a task that the source itself leaves running.
-        match closer.filter(|_| !program.methods[suspect.at.method].sites[suspect.at.site].is_stored) {
-            Some(closer) => lessened(program, &passes, closer, found),
-            None => found,
-        }
+        lessened(program, oracle, &passes, found)
     };
     let mut demands: Vec<Demand<O>> = suspects.par_iter().flat_map_iter(demands_of).collect();
     demands.extend(finishing_order(program, &passes));
@@ -124,8 +115,8 @@ fn races<O: Oracle>(
 /// What is left of one site's demands on a closer look. It is never more, so no variant is lost.
 fn lessened<O: Oracle>(
     program: &Passes,
+    oracle: &O,
     passes: &[(SiteRef, &Pass)],
-    closer: &dyn Reachability,
     mut demands: Vec<Demand<O>>,
 ) -> Vec<Demand<O>> {
     let Some(at) = demands.first().map(|demand| passes[demand.pass as usize].0) else { return demands };
@@ -135,7 +126,7 @@ fn lessened<O: Oracle>(
         is_final: own.iter().any(|demand| demand.needs.is_none()),
     };
     let suspicions: Vec<Suspicion> = demands.chunk_by(is_of_one_pass).map(suspicion).collect();
-    let answers = closer.examine(program.reaches, at, &suspicions);
+    let answers = oracle.examine(program.reaches, at, &suspicions);
     for (own, answer) in demands.chunk_by_mut(is_of_one_pass).zip(answers) {
         let numbered =
             answer.and_then(|needs| needs.iter().map(|&(at, step)| program.over(at, step)).collect());

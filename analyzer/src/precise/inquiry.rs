@@ -1,6 +1,6 @@
 //! The questions about one site: first about its method alone, and then with the method's callers.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,50 +9,75 @@ use super::logic::{Inputs, Slice, Term};
 use super::run::{self, Hit, Loops, Outcome, Question, When};
 use super::survey::{Callers, Root};
 use super::{Precise, Verdict};
-use crate::api::Model;
+
 use crate::effects::Accesses;
+use crate::ir::Node;
 use crate::placement::{Oracle, Reach, SiteRef, StepId};
 use crate::span::Position;
 
 /// How many turns of a loop the search for a path tries.
 const TURNS: [usize; 3] = [2, 8, 64];
 
+/// The part of a site that is held against the steps.
+#[derive(Clone, Copy)]
+pub(super) enum Side<'a> {
+    /// What the call does late, given these passes of every method.
+    Call(&'a [Reach]),
+    /// What the statement does with the result.
+    Finish,
+    /// All that both do.
+    Statement,
+}
+
 pub(super) struct Inquiry<'a, 'p> {
     precise: &'a Precise<'p>,
     question: Question<'a>,
+    /// The steps that values might keep apart from the site.
+    hopeful: FxHashSet<StepId>,
     /// `None` if a run gave up.
     alone: OnceCell<Option<Vec<Outcome>>>,
     in_context: OnceCell<Option<Vec<Outcome>>>,
-    pub has_gaps: Cell<bool>,
-    pub is_cut_short: Cell<bool>,
 }
 
 impl<'a, 'p> Inquiry<'a, 'p> {
-    pub fn new(precise: &'a Precise<'p>, reaches: &'a [Reach], at: SiteRef, steps: &[StepId]) -> Self {
-        let judge = precise.judge;
-        let flow = &judge.sites.flows[at.method];
+    pub fn new(precise: &'a Precise<'p>, at: SiteRef, side: Side<'a>, steps: &[StepId]) -> Self {
+        let (judge, view) = (precise.judge, precise.judge.view(at));
+        let (flow, site) = (view.flow, &view.flow.sites[at.site]);
         let mut question = Question {
             function: flow.function,
-            call: flow.sites[at.site].call,
-            is_all_late: judge.cx.model == Model::Threads || judge.callees(at).opaque,
+            statement: site.stmt,
+            own: FxHashSet::default(),
             steps: FxHashMap::default(),
             accesses: Accesses::default(),
-            reaches,
+            reaches: if let Side::Call(reaches) = side { Some(reaches) } else { None }
+                .filter(|_| !judge.callees(at).opaque),
         };
-        for &step in steps {
-            flow.codes[step]
-                .each_node(judge.cx.body(flow.function), &mut |node| _ = question.steps.insert(node, step));
+        let may_do_anything = |accesses: &Accesses| view.conflicts(accesses, &Accesses::default());
+        // The order of the source says nothing about a task that the source itself leaves running.
+        let mut is_hopeless =
+            flow.method.sites[at.site].is_stored || !precise.survey.can_be_followed(flow.function);
+        if !matches!(side, Side::Finish) {
+            question.own.insert(Node::Expr(site.call));
+            is_hopeless |= may_do_anything(view.call_accesses());
+        }
+        if let Some(finish) = view.finish().filter(|_| !matches!(side, Side::Call(_))) {
+            finish.each_node(view.body(), &mut |node| _ = question.own.insert(node));
+            is_hopeless |= may_do_anything(view.accesses(finish));
+        }
+        let is_hopeful = |step: &StepId| !is_hopeless && !may_do_anything(judge.accesses(at.method, *step));
+        let hopeful: FxHashSet<StepId> = steps.iter().copied().filter(is_hopeful).collect();
+        for &step in &hopeful {
+            flow.codes[step].each_node(view.body(), &mut |node| _ = question.steps.insert(node, step));
             question.accesses.absorb(judge.accesses(at.method, step));
         }
-        let (alone, in_context, has_gaps, is_cut_short) = Default::default();
-        Inquiry { precise, question, alone, in_context, has_gaps, is_cut_short }
+        Inquiry { precise, question, hopeful, alone: OnceCell::new(), in_context: OnceCell::new() }
     }
 
     pub fn decide(&self, step: StepId) -> Verdict {
-        let (survey, function) = (self.precise.survey(), self.question.function);
-        if !survey.can_be_followed(function) {
+        if !self.hopeful.contains(&step) {
             return Verdict::Hopeless;
         }
+        let (survey, function) = (&self.precise.survey, self.question.function);
         let own = Callers { roots: vec![Root::Anywhere(function)], on_the_way: FxHashSet::default() };
         let callers = survey.callers(function);
         let is_open = callers.roots == own.roots;
@@ -68,7 +93,7 @@ impl<'a, 'p> Inquiry<'a, 'p> {
                 }
             }
         };
-        self.has_gaps.set(self.has_gaps.get() || !is_exact);
+        self.precise.findings().has_gaps |= !is_exact;
         verdict
     }
 
@@ -112,7 +137,7 @@ impl<'a, 'p> Inquiry<'a, 'p> {
 
     fn ask(&self, script: &str) -> Option<String> {
         let answer = self.precise.solver.answer(script);
-        self.is_cut_short.set(self.is_cut_short.get() || answer.is_none());
+        self.precise.findings().is_cut_short |= answer.is_none();
         answer
     }
 
@@ -121,10 +146,10 @@ impl<'a, 'p> Inquiry<'a, 'p> {
         let mut outcomes = Vec::new();
         while let Some(&root) = roots.get(outcomes.len()) {
             if self.precise.solver.is_out_of_time() {
-                self.is_cut_short.set(true);
+                self.precise.findings().is_cut_short = true;
                 return None;
             }
-            let outcome = run::run(self.precise.survey(), &self.question, root, &on_the_way, loops)?;
+            let outcome = run::run(&self.precise.survey, &self.question, root, &on_the_way, loops)?;
             for skipped in outcome.skipped.iter().map(|&function| Root::Anywhere(function)) {
                 roots.extend((!roots.contains(&skipped)).then_some(skipped));
             }
@@ -135,7 +160,7 @@ impl<'a, 'p> Inquiry<'a, 'p> {
 
     /// Searches the executions whose loops are short for one with a race that `counts`.
     pub fn path(&self, step: StepId, counts: impl Fn(When) -> bool) -> Option<Vec<(Position, String)>> {
-        let callers = || self.precise.survey().callers(self.question.function);
+        let callers = || self.precise.survey.callers(self.question.function);
         let mut outcomes =
             TURNS.into_iter().filter_map(|turns| self.runs(callers(), Loops::Bounded(turns))).flatten();
         outcomes.find_map(|mut outcome| {

@@ -10,18 +10,19 @@
 
 mod inquiry;
 mod logic;
+mod oracle;
 mod run;
 mod shape;
 mod survey;
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use inquiry::Inquiry;
-use rustc_hash::FxHashSet;
+use inquiry::{Inquiry, Side};
+use run::When;
 use survey::Survey;
 
-use crate::placement::{Needs, Oracle, Reach, Reachability, SiteRef, StepId, Suspicion};
+use crate::placement::{Needs, Reach, SiteRef, StepId};
 use crate::sites::Judge;
 use crate::span::Position;
 
@@ -48,87 +49,56 @@ pub(crate) enum Verdict {
     Hopeless,
 }
 
+pub(crate) type Verdicts = BTreeMap<(SiteRef, StepId), Verdict>;
+
 #[derive(Default)]
 pub(crate) struct Findings {
-    pub verdicts: BTreeMap<(SiteRef, StepId), Verdict>,
+    /// On a step and the call of a site.
+    pub races: Verdicts,
+    /// On a step and what the statement of a site does with the result.
+    pub finishes: Verdicts,
     /// Some question was left open, and counts as a race.
     pub has_gaps: bool,
     /// That was for want of time, so another run may get further.
     pub is_cut_short: bool,
 }
 
+/// An oracle that knows all that its `Judge` does, and looks closer at the conflicts.
 pub(crate) struct Precise<'a> {
     judge: Judge<'a>,
     solver: &'a dyn Solver,
-    survey: OnceLock<Survey<'a>>,
+    survey: Survey<'a>,
     findings: Mutex<Findings>,
 }
 
 impl<'a> Precise<'a> {
     pub fn new(judge: Judge<'a>, solver: &'a dyn Solver) -> Precise<'a> {
-        Precise { judge, solver, survey: OnceLock::new(), findings: Mutex::default() }
+        Precise { judge, solver, survey: Survey::take(judge.cx, judge.sites), findings: Mutex::default() }
     }
 
     pub fn into_findings(self) -> Findings {
         self.findings.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The calls and branches that lead to a race of this step, in a placement that makes only the
-    /// passes which `is_made` accepts.
-    pub fn path(
+    /// The calls and branches that lead to a race between a site's call and this step, in a placement
+    /// that makes only the passes which `is_made` accepts.
+    pub fn path_to_race(
         &self,
         reaches: &[Reach],
         at: SiteRef,
         step: StepId,
         is_made: impl Fn(SiteRef, StepId) -> bool,
     ) -> Option<Vec<(Position, String)>> {
-        self.prepare();
-        Inquiry::new(self, reaches, at, &[step])
-            .path(step, |when| !when.is_some_and(|(at, step)| is_made(at, step)))
+        let counts = |when: When| !when.is_some_and(|(at, step)| is_made(at, step));
+        Inquiry::new(self, at, Side::Call(reaches), &[step]).path(step, counts)
     }
 
-    fn survey(&self) -> &Survey<'a> {
-        self.survey.get().expect("the oracle is prepared before it is asked")
+    /// As `path_to_race`, for what the site's statement does with the result.
+    pub fn path_to_conflict(&self, at: SiteRef, step: StepId) -> Option<Vec<(Position, String)>> {
+        Inquiry::new(self, at, Side::Finish, &[step]).path(step, |_| true)
     }
 
-    fn is_hopeless(&self, at: SiteRef, step: StepId) -> bool {
-        let sides = [self.judge.call_accesses(at), self.judge.accesses(at.method, step)];
-        sides.into_iter().any(|side| self.judge.conflicts(at.method, side, &Default::default()))
-    }
-}
-
-impl Reachability for Precise<'_> {
-    fn prepare(&self) {
-        self.survey.get_or_init(|| Survey::take(self.judge.cx, self.judge.sites));
-    }
-
-    fn examine(&self, reaches: &[Reach], at: SiteRef, suspicions: &[Suspicion]) -> Vec<Option<Needs>> {
-        let steps = suspicions.iter().map(|it| it.step);
-        let hopeful: Vec<StepId> = steps.filter(|&step| !self.is_hopeless(at, step)).collect();
-        let inquiry = Inquiry::new(self, reaches, at, &hopeful);
-        let (reach, mut stopped, mut verdicts) = (&reaches[at.method], FxHashSet::default(), BTreeMap::new());
-        for number in reach.of_site(at.site) {
-            let pass = &reach.passes[number as usize];
-            if pass.after.iter().any(|before| stopped.contains(before)) {
-                stopped.insert(number);
-            } else if let Some(suspicion) = suspicions.iter().find(|it| it.step == pass.step) {
-                let verdict =
-                    if hopeful.contains(&pass.step) { inquiry.decide(pass.step) } else { Verdict::Hopeless };
-                stopped.extend(
-                    (suspicion.is_final && !matches!(verdict, Verdict::Unreachable(_))).then_some(number),
-                );
-                verdicts.insert((at, pass.step), verdict);
-            }
-        }
-        let needs = suspicions.iter().map(|it| match verdicts.get(&(at, it.step)) {
-            Some(Verdict::Unreachable(needs)) => Some(needs.clone()),
-            _ => None,
-        });
-        let needs = needs.collect();
-        let mut findings = self.findings.lock().unwrap_or_else(PoisonError::into_inner);
-        findings.verdicts.extend(verdicts);
-        findings.has_gaps |= inquiry.has_gaps.get();
-        findings.is_cut_short |= inquiry.is_cut_short.get();
-        needs
+    fn findings(&self) -> MutexGuard<'_, Findings> {
+        self.findings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

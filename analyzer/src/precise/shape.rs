@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{Arg, Body, Callee, ExprId, ExprKind, FunctionId, LocalId, Node, Operator, StmtKind};
+use crate::ir::{Arg, Body, Callee, ExprId, ExprKind, FunctionId, LocalId, Node, Operator, StmtId, StmtKind};
 use crate::placement::{MethodId, SiteId, StepId};
 use crate::sites::{Context, Sites};
 use crate::symbols::{MethodKind, Modifiers, RefKind};
@@ -13,6 +13,8 @@ pub(super) struct Shape {
     pub flow: Option<MethodId>,
     /// By their calls.
     pub sites: FxHashMap<ExprId, SiteId>,
+    /// The statements that sink with their awaits.
+    pub sinking: FxHashSet<StmtId>,
     /// The innermost step of each node. Nodes that follow an await in every placement have none.
     pub steps: FxHashMap<Node, StepId>,
     /// Locals that may change through a reference.
@@ -36,6 +38,7 @@ impl Shape {
             awaited: Awaited::of(cx, function),
             flow: sites.id(function),
             sites: FxHashMap::default(),
+            sinking: FxHashSet::default(),
             steps: FxHashMap::default(),
             referenced: FxHashSet::default(),
             shared: shared_locals(body),
@@ -47,6 +50,7 @@ impl Shape {
         });
         if let Some(flow) = shape.flow.map(|id| &sites.flows[id]) {
             shape.sites = flow.sites.iter().map(|site| site.call).zip(0..).collect();
+            shape.sinking = flow.splits.iter().filter(|split| split.sinks).map(|split| split.stmt).collect();
             // An inner step is made after the steps round it.
             for (step, code) in flow.codes.iter().enumerate() {
                 code.each_node(body, &mut |node| _ = shape.steps.insert(node, step));

@@ -158,7 +158,9 @@ impl<'a> Run<'a> {
     fn default_value(&mut self, id: MethodId, index: usize) -> Value {
         let (program, method) = (self.cx.program, self.cx.program.symbols.method(id));
         let param = &method.params[index];
-        let is_plain = param.is_optional && param.attributes.is_empty() && method.declarations.len() == 1;
+        // An override, or the other part of a partial method, may have its own.
+        let has_one = method.declarations.len() == 1 && program.symbols.source_overrides(id).is_empty();
+        let is_plain = param.is_optional && param.attributes.is_empty() && has_one;
         let function = program.function_of(id).filter(|_| is_plain)?;
         let local = &self.cx.body(function).locals[*program.function(function).params.get(index)?];
         let after =

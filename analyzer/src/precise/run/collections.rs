@@ -1,4 +1,4 @@
-//! Arrays, lists and dictionaries, and the few other library members whose values are modelled.
+//! The elements of arrays and lists, and the entries of dictionaries.
 
 use super::Run;
 use super::places::Place;
@@ -6,19 +6,21 @@ use super::state::{Address, Slot};
 use super::values::{Kind, Value, WORD};
 use super::watch::Location;
 use crate::effects::Storage;
-use crate::ir::{Call, Callee, ExprId, ExprKind, Node, Operator};
+use crate::ir::{ExprId, Node};
 use crate::precise::logic::{BOOL, Term};
 use crate::symbols::{Known, MethodId, Type};
 
 /// A new array that is longer than this is not known to hold zeros.
 const MOST_ZEROS: u64 = 32;
 
-const DICTIONARY: &str = "System.Collections.Generic.Dictionary";
+pub(super) const DICTIONARY: &str = "System.Collections.Generic.Dictionary";
 
 /// An element or an entry.
 pub(super) struct Item {
-    address: Address,
+    pub address: Address,
     kind: Option<Kind>,
+    /// Other code may know it by a type that is modelled, through generics or covariance.
+    may_be_seen_otherwise: bool,
 }
 
 impl<'a> Run<'a> {
@@ -27,7 +29,7 @@ impl<'a> Run<'a> {
         self.find_item(ty, holder, indices).map(Place::Item)
     }
 
-    fn find_item(&mut self, ty: &'a Type, holder: Value, indices: &[Value]) -> Option<Item> {
+    pub(super) fn find_item(&mut self, ty: &'a Type, holder: Value, indices: &[Value]) -> Option<Item> {
         let (slot, key, held): (fn(u8) -> Slot, _, _) = match (ty, ty.arguments()) {
             (Type::Array(element, 1), _) => (Slot::Element, None, &**element),
             (_, [element]) if ty.is(Known::ListOf) => (Slot::Element, None, element),
@@ -46,10 +48,12 @@ impl<'a> Run<'a> {
         };
         let (object, kind) = (self.term(holder, Kind::Reference), self.kind(held));
         self.holders.entry(object).or_insert(ty);
-        Some(Item { address: Address { slot: slot(kind.map_or(BOOL, Kind::width)), object, index }, kind })
+        let address = Address { slot: slot(kind.map_or(BOOL, Kind::width)), object, index };
+        let is_struct = held.definition().is_some() && self.cx.program.symbols.is_value_type(held);
+        Some(Item { address, kind, may_be_seen_otherwise: !is_struct })
     }
 
-    pub(super) fn read_item(&mut self, &Item { address, kind }: &Item, node: Node) -> Value {
+    pub(super) fn read_item(&mut self, &Item { address, kind, .. }: &Item, node: Node) -> Value {
         self.touch_cell(node, address, false);
         self.may_fail();
         if let Slot::Entry(_) = address.slot {
@@ -70,7 +74,8 @@ impl<'a> Run<'a> {
         self.put(item, node, value, is_whole);
     }
 
-    fn put(&mut self, &Item { address, kind }: &Item, node: Node, value: Value, is_whole: Term) {
+    pub(super) fn put(&mut self, item: &Item, node: Node, value: Value, is_whole: Term) {
+        let &Item { address, kind, .. } = item;
         self.touch(node, Some(Location { address, writes: true, is_whole }), false);
         self.may_fail();
         match kind {
@@ -78,10 +83,7 @@ impl<'a> Run<'a> {
                 let term = self.term(value, kind);
                 self.store(address, term);
             }
-            // Generic code may write what other code sees as numbers.
-            None if self.holders[&address.object]
-                .contains(&|ty| ty.definition().is_none() && !matches!(ty, Type::Array(..))) =>
-            {
+            None if item.may_be_seen_otherwise => {
                 self.forget(|storage| matches!(storage, Storage::Contents(_)))
             }
             None => {}
@@ -92,7 +94,7 @@ impl<'a> Run<'a> {
     }
 
     /// Another comparer may take two keys for one.
-    fn load_item(&mut self, address: Address, width: u8) -> Term {
+    pub(super) fn load_item(&mut self, address: Address, width: u8) -> Term {
         let known = self.load(address, width);
         if let Slot::Element(_) = address.slot {
             return known;
@@ -106,7 +108,7 @@ impl<'a> Run<'a> {
         self.load(address, BOOL)
     }
 
-    fn is_dictionary(&self, ty: &Type) -> bool {
+    pub(super) fn is_dictionary(&self, ty: &Type) -> bool {
         self.cx.program.symbols.full_name(ty) == Some(DICTIONARY)
     }
 
@@ -137,7 +139,7 @@ impl<'a> Run<'a> {
         }
         for (value, index) in values.into_iter().zip(0..MOST_ZEROS) {
             let index = Kind::INT.of(self.terms.constant(index, 32));
-            if let Some(Item { address, kind: Some(kind) }) =
+            if let Some(Item { address, kind: Some(kind), .. }) =
                 self.find_item(ty, Kind::Reference.of(array), &[index])
             {
                 let term = self.term(value, kind);
@@ -155,62 +157,7 @@ impl<'a> Run<'a> {
 
     /// What a `foreach` finds at this position. Its own node has the access.
     pub(super) fn element_at(&mut self, ty: &'a Type, array: Value, position: Term) -> Value {
-        let Item { address, kind } = self.find_item(ty, array, &[Kind::INT.of(position)])?;
+        let Item { address, kind, .. } = self.find_item(ty, array, &[Kind::INT.of(position)])?;
         kind?.of(self.load(address, kind?.width()))
-    }
-
-    /// `Length` and `Count` of the library's own types. `None` for any other expression.
-    pub(super) fn size(&mut self, id: ExprId) -> Option<Value> {
-        let &ExprKind::Property { receiver: Some(receiver), property, .. } = &self.body().exprs[id].kind
-        else {
-            return None;
-        };
-        let (name, ty) = (&self.cx.program.symbols.property(property).name, self.type_of(receiver));
-        let is_array = matches!(ty, Type::Array(_, 1));
-        let is_sized = is_array || ty.is(Known::String) || ty.is(Known::ListOf) || self.is_dictionary(ty);
-        if !is_sized || !matches!(name.as_str(), "Length" | "Count") {
-            return None;
-        }
-        let holder = self.receiver(Some(receiver));
-        if !is_array && !ty.is(Known::String) {
-            self.unmodelled(Node::Expr(id));
-            return Some(Kind::INT.of(self.any_size()));
-        }
-        let holder = holder.and_then(|it| Kind::Reference.of(it.term));
-        Some(Kind::INT.of(self.length(holder)))
-    }
-
-    /// The operands have run. `None` for a method that is not modelled.
-    pub(super) fn library_call(
-        &mut self,
-        id: ExprId,
-        call: &Call,
-        receiver: Value,
-        args: &[Value],
-    ) -> Option<Value> {
-        let (symbols, node) = (&self.cx.program.symbols, Node::Expr(id));
-        let Callee::Method(method) = call.callee else { return None };
-        let method = Some(symbols.method(method)).filter(|_| call.args.iter().all(|arg| !arg.is_named))?;
-        match (symbols.type_def(method.owner).full_name.as_str(), method.name.as_str(), args) {
-            ("System.Math", name @ ("Min" | "Max"), &[first, second]) => {
-                let kind = self.kind(self.type_of(id))?;
-                let [first, second] = [first, second].map(|arg| self.term(arg, kind));
-                let op = if name == "Min" { Operator::Less } else { Operator::Greater };
-                let is_first = self.compare(op, [kind.of(first), kind.of(second)])?.term;
-                Some(kind.of(self.terms.choose(is_first, first, second)))
-            }
-            (DICTIONARY, "Add", &[key, value]) => {
-                let item = self.find_item(self.type_of(call.receiver?), receiver, &[key])?;
-                self.put(&item, node, value, Term::TRUE);
-                Some(None)
-            }
-            (DICTIONARY, "ContainsKey", &[key]) => {
-                let Item { address, .. } = self.find_item(self.type_of(call.receiver?), receiver, &[key])?;
-                self.touch_cell(node, address, false);
-                self.may_fail();
-                Some(Kind::Bool.of(self.load_item(Address { slot: Slot::HasEntry, ..address }, BOOL)))
-            }
-            _ => None,
-        }
     }
 }

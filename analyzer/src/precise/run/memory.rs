@@ -59,9 +59,13 @@ impl<'a> Run<'a> {
                 self.forget(|storage| cx.effects.overwrites(cx.program, function, &footprint, storage));
             }
         }
-        let is_call =
-            |id: ExprId| matches!(self.body().exprs[id].kind, ExprKind::Call(_) | ExprKind::New { .. });
-        if accesses.throws() != Throws::Never || matches!(node, Node::Expr(id) if is_call(id)) {
+        let is_plain = |id: ExprId| {
+            matches!(
+                self.body().exprs[id].kind,
+                ExprKind::Local(_) | ExprKind::Binary { .. } | ExprKind::Lambda { .. }
+            )
+        };
+        if accesses.throws() != Throws::Never || !matches!(node, Node::Expr(id) if is_plain(id)) {
             self.may_fail();
         }
     }

@@ -8,6 +8,7 @@ mod branches;
 mod calls;
 mod collections;
 mod expressions;
+mod library;
 mod loops;
 mod memory;
 mod objects;

@@ -8,10 +8,13 @@ use crate::symbols::{Known, Type};
 
 impl<'a> Run<'a> {
     pub(super) fn statement(&mut self, id: StmtId) {
-        if !self.goes_on() {
-            return;
+        if self.goes_on() {
+            self.may_meet_earlier_failure();
+            self.finishing(id, |run| run.execute(id));
         }
-        self.may_meet_earlier_failure();
+    }
+
+    fn execute(&mut self, id: StmtId) {
         let (body, node) = (self.body(), Node::Stmt(id));
         match &body.stmts[id].kind {
             StmtKind::Block(statements) => self.statements(statements),

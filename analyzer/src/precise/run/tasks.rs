@@ -1,9 +1,9 @@
 //! Keeps track of which tasks may be pending, and of what runs although one of them has failed.
 
 use super::Run;
-use super::state::{Exit, Ghost, State};
+use super::state::{Cell, Exit, Ghost, State};
 use super::values::Value;
-use crate::ir::ExprId;
+use crate::ir::{ExprId, StmtId};
 use crate::precise::logic::Term;
 
 impl Run<'_> {
@@ -13,10 +13,6 @@ impl Run<'_> {
         let (site, is_awaited) = (shape.sites.get(&id).copied(), shape.awaited.calls.contains(&id));
         if site.is_none() && !is_awaited {
             return work(self).0;
-        }
-        if self.is_the_call(id) {
-            self.watch.has_started = true;
-            self.forget_accesses();
         }
         let mut returned = (None, Term::FALSE);
         let [mut thrown, mut faulted] = self.catching([Exit::Throw, Exit::Fault], |run| returned = work(run));
@@ -29,21 +25,33 @@ impl Run<'_> {
             }
             None => self.suspend(returned.1),
         }
-        if site.is_some() && self.watch.has_started {
-            self.go_on_after(thrown.clone());
-            if self.cx.minds_failures {
-                self.go_on_after(faulted.clone());
-            }
-        }
-        self.send(Exit::Throw, thrown);
-        self.send(Exit::Fault, faulted);
+        self.pass_on([thrown, faulted], site.is_some());
         returned.0
     }
 
-    /// The steps that cover a call run even if it fails, which the order of the source never shows.
-    fn go_on_after(&mut self, mut failure: State) {
-        failure.set(Ghost::Failed(self.depth()), Term::TRUE);
-        self.join(failure);
+    /// Runs a statement, which may be one that sinks with its awaits.
+    pub(super) fn finishing(&mut self, id: StmtId, work: impl FnOnce(&mut Self)) {
+        self.begin_statement(id);
+        if !self.frame().shape.sinking.contains(&id) {
+            return work(self);
+        }
+        let failures = self.catching([Exit::Throw, Exit::Fault], work);
+        self.pass_on(failures, true);
+    }
+
+    /// The steps that cover a site run even if it fails, which the order of the source never shows.
+    fn pass_on(&mut self, failures: [State; 2], may_be_covered: bool) {
+        for (exit, failure) in [Exit::Throw, Exit::Fault].into_iter().zip(failures) {
+            if may_be_covered && self.watch.has_started && (exit == Exit::Throw || self.cx.minds_failures) {
+                let mut going_on = failure.clone();
+                going_on.set(Ghost::Failed(self.depth()), Term::TRUE);
+                // No covered step uses the locals that the statement declares, so any value will do.
+                let locals = self.state.cells.iter().take_while(|(cell, _)| matches!(cell, Cell::Local(..)));
+                locals.for_each(|(&cell, &value)| _ = going_on.cells.entry(cell).or_insert(value));
+                self.join(going_on);
+            }
+            self.send(exit, failure);
+        }
     }
 
     /// Before each statement, the await of a call that has failed may come.

@@ -2,28 +2,28 @@
 //! depends that the access is late. Inside a step that the call might cover, it holds each access
 //! against those.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Run;
 use super::state::{Address, Cell, Ghost, Slot};
 use super::trail::Trail;
 use crate::effects::Accesses;
-use crate::ir::{ExprId, ExprKind, FunctionId, Node};
+use crate::ir::{ExprKind, FunctionId, Node, StmtId};
 use crate::placement::{Reach, SiteRef, StepId};
 use crate::precise::logic::{BOOL, Term};
 
-/// Whether one site's call may race with some of the steps after it.
+/// Whether a part of one site's statement may conflict with some of the steps after it.
 pub(crate) struct Question<'a> {
     pub function: FunctionId,
-    pub call: ExprId,
-    /// None of the callee is certain to run before the call returns.
-    pub is_all_late: bool,
+    pub statement: StmtId,
+    /// The nodes of that part.
+    pub own: FxHashSet<Node>,
     /// The steps, by their nodes.
     pub steps: FxHashMap<Node, StepId>,
     /// All that they do.
     pub accesses: Accesses,
-    /// The passes of every method.
-    pub reaches: &'a [Reach],
+    /// The passes of every method. Without them, all that the part does is late.
+    pub reaches: Option<&'a [Reach]>,
 }
 
 /// An access is late unless this pass is made, or with `None` in every placement.
@@ -85,10 +85,12 @@ impl Run<'_> {
         if let Some(&step) = self.watch.question.steps.get(&outermost) {
             self.look_for_race(step, node, number, location);
         } else if self.watch.accesses[number].is_suspect {
-            let is_all_late = self.watch.question.is_all_late || goes_on || depth == self.depth();
-            let late = if is_all_late { vec![(None, Term::TRUE)] } else { self.lateness(depth, node) };
+            let late = match self.watch.question.reaches.filter(|_| !goes_on && depth < self.depth()) {
+                Some(reaches) => self.lateness(reaches, depth, node),
+                None => vec![(None, Term::TRUE)],
+            };
             if late.iter().any(|&(_, holds)| holds != Term::FALSE) {
-                self.note_access(node, Some(number), || "the call makes its access".to_owned());
+                self.note_access(node, Some(number), || "the first access".to_owned());
             }
             self.remember(number, late, location);
         }
@@ -97,7 +99,7 @@ impl Run<'_> {
     /// Whether the node is part of the watched call, or of one of the steps.
     pub(super) fn is_watched(&self, node: Node) -> bool {
         let question = self.watch.question;
-        let is_named = |node| node == Node::Expr(question.call) || question.steps.contains_key(&node);
+        let is_named = |node| question.own.contains(&node) || question.steps.contains_key(&node);
         self.watched_node(node).is_some_and(|(_, outermost)| is_named(outermost))
     }
 
@@ -155,7 +157,7 @@ impl Run<'_> {
 
     /// On what conditions an access here is late. It is early only if, in every frame of the call,
     /// each task that may be pending is awaited after the step at hand.
-    fn lateness(&mut self, watched: usize, innermost: Node) -> Vec<(When, Term)> {
+    fn lateness(&mut self, reaches: &[Reach], watched: usize, innermost: Node) -> Vec<(When, Term)> {
         let mut late = vec![(None, Term::FALSE)];
         for depth in (watched + 1..self.frames.len()).take_while(|&depth| self.frames[depth].is_awaited) {
             let shape = self.frames[depth].shape;
@@ -163,8 +165,7 @@ impl Run<'_> {
             else {
                 return vec![(None, Term::TRUE)];
             };
-            let (steps, reach) =
-                (&self.survey.sites.flows[method].method.steps, &self.watch.question.reaches[method]);
+            let (steps, reach) = (&self.survey.sites.flows[method].method.steps, &reaches[method]);
             for (ghost, holds) in self.state.ghosts() {
                 let when = match ghost {
                     Ghost::Suspended(at) if at == depth => None,
@@ -225,7 +226,7 @@ impl Run<'_> {
             let goal = self.terms.all(&[&self.state.guard[..], &[was_late, meets]].concat());
             let trail = *trail.get_or_insert_with(|| {
                 let before = self.state.trail;
-                self.note(node, || "the statement makes its access".to_owned());
+                self.note(node, || "the second access".to_owned());
                 std::mem::replace(&mut self.state.trail, before)
             });
             self.watch.hits.extend((goal != Term::FALSE).then_some(Hit { step, when, goal, trail, access }));
@@ -260,8 +261,11 @@ impl Run<'_> {
         self.terms.and(same_object, overlaps)
     }
 
-    pub(super) fn is_the_call(&self, id: ExprId) -> bool {
-        self.frame().function == self.watch.question.function && id == self.watch.question.call
+    pub(super) fn begin_statement(&mut self, id: StmtId) {
+        if self.frame().function == self.watch.question.function && id == self.watch.question.statement {
+            self.watch.has_started = true;
+            self.forget_accesses();
+        }
     }
 
     pub(super) fn leave_frame(&mut self) {
@@ -271,7 +275,7 @@ impl Run<'_> {
         }
     }
 
-    pub(super) fn forget_accesses(&mut self) {
+    fn forget_accesses(&mut self) {
         self.state.cells.retain(|cell, _| !matches!(cell, Cell::Ghost(Ghost::Seen(..) | Ghost::Where(..))));
     }
 }
