@@ -1,6 +1,6 @@
 //! What every part of the analysis may ask about the program.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -24,6 +24,7 @@ pub(super) struct Knowledge {
     initializers: FxHashMap<(TypeId, bool), Vec<FunctionId>>,
     static_constructors: FxHashMap<TypeId, FunctionId>,
     called_back: ById<Box<[MethodId]>>,
+    converters: OnceLock<Vec<TypeId>>,
 }
 
 pub(super) struct Overrides {
@@ -45,6 +46,7 @@ impl Knowledge {
             initializers: FxHashMap::default(),
             static_constructors: FxHashMap::default(),
             called_back: ById::default(),
+            converters: OnceLock::new(),
         };
         for (body, id) in program.bodies.iter().zip(0..) {
             let function = FunctionId { body: BodyId(id), index: 0 };
@@ -145,6 +147,18 @@ impl<'a> Context<'a> {
             let owners = [class].into_iter().chain(bases.filter(|&base| is_source(symbols, base)));
             let methods = owners.flat_map(|owner| symbols.shape(owner).methods.iter().copied());
             methods.filter(|&method| !self.is_abstract(method) && self.is_called_back(method)).collect()
+        })
+    }
+
+    /// The user's subclasses of a serializer's `JsonConverter`.
+    pub fn converters(&self) -> &'a [TypeId] {
+        self.knowledge.converters.get_or_init(|| {
+            let symbols = self.symbols();
+            let is_converter = |&class: &TypeId| {
+                let mut bases = symbols.ancestors(class).iter().filter_map(Type::definition);
+                bases.any(|base| symbols.type_def(base).name == "JsonConverter")
+            };
+            symbols.source_types().iter().copied().filter(is_converter).collect()
         })
     }
 

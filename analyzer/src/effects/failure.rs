@@ -53,6 +53,16 @@ impl Query<'_> {
             return handlers.protected.is_some() || self.is_handled();
         }
         self.in_sight(handlers).iter().any(|value| value == access.value)
+            || heap.has_escaped_closure()
+                && self.is_handled()
+                && self.captured().iter().any(|value| value == access.value)
+    }
+
+    /// The objects that the function's closures can get at.
+    fn captured(self) -> Values {
+        let heap = &self.facts().heap;
+        let locals = self.body().locals.iter().filter(|(_, local)| local.is_captured);
+        heap.below(&locals.fold(Values::default(), |all, (id, _)| all.with(&heap.local(id))))
     }
 
     /// The objects that the function can still get at after the failure.
@@ -122,6 +132,9 @@ impl Query<'_> {
     /// Only what `Main` alone reaches, and through no handler, has none round it.
     fn find_handled(self) -> Vec<bool> {
         let calls = &self.effects.graph.calls;
+        if self.has_last_chance_handler() {
+            return vec![true; calls.node_count()];
+        }
         let reached_from = |mut pending: Vec<NodeId>| {
             let mut reached = vec![false; calls.node_count()];
             while let Some(node) = pending.pop() {
@@ -140,6 +153,15 @@ impl Query<'_> {
         let others = calls.node_indices().filter(|node| !from_main[node.index()]);
         let in_handlers = calls.edge_references().filter(|edge| *edge.weight()).map(|edge| edge.target());
         reached_from(others.chain(in_handlers).chain(functions_that(Self::is_exported)).collect())
+    }
+
+    fn has_last_chance_handler(self) -> bool {
+        self.effects.graph.background.iter().any(|&(function, subscription)| {
+            let body = self.cx.program.body(function.body);
+            let ExprKind::Assign { target, .. } = body.exprs[subscription].kind else { return false };
+            matches!(body.exprs[target].kind, ExprKind::Property { property, .. }
+                if self.cx.symbols().property(property).name.ends_with("UnhandledException"))
+        })
     }
 
     fn is_main(self, function: FunctionId) -> bool {

@@ -143,6 +143,16 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// An exception of the user's, say, whose overrides run through a variable that is not followed.
+    pub fn may_pass_for_inert(&self, ty: &Type) -> bool {
+        let symbols = self.symbols();
+        let Some(id) = ty.definition().filter(|&id| is_source(symbols, id)) else { return false };
+        let is_inert_class =
+            |base| symbols.type_def(base).kind == TypeKind::Class && self.facts(base).class == Class::Inert;
+        !self.called_back(id).is_empty()
+            && symbols.ancestors(id).iter().filter_map(Type::definition).any(is_inert_class)
+    }
+
     pub fn is_stream(&self, ty: &Type) -> bool {
         ty.definition().is_some_and(|id| self.is_stream_class(id))
     }
@@ -223,7 +233,9 @@ impl<'a> Context<'a> {
         }
         let Some(id) = tag.id() else { return tag.is_array().then_some(()) };
         if !is_source(symbols, id) {
-            return (self.facts(id).class != Class::Object).then_some(());
+            // It tracks entities of any type, whether or not a property names their set.
+            let is_context = symbols.type_def(id).full_name == "Microsoft.EntityFrameworkCore.DbContext";
+            return (self.facts(id).class != Class::Object && !is_context).then_some(());
         }
         let bases = symbols.shape(id).base.iter().filter_map(Type::definition);
         let bases = bases.filter(|&base| base != Known::Object.id() && base != Known::ValueType.id());

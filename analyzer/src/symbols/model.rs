@@ -230,6 +230,16 @@ pub(crate) struct Method {
     pub declarations: Vec<MethodDeclaration>,
 }
 
+impl Method {
+    /// Whether the runtime holds a lock while it runs.
+    pub fn is_synchronized(&self) -> bool {
+        let attributes = self.attributes.iter().filter(|attribute| attribute.name == "MethodImpl");
+        attributes
+            .flat_map(|attribute| &attribute.arguments)
+            .any(|option| option.contains("Synchronized") || option == "32")
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MethodDeclaration {
     pub at: Declaration,

@@ -7,7 +7,7 @@ use tree_sitter::{Node, ParseOptions, ParseState, Parser, Tree};
 
 use super::blank::{Blanked, blank};
 use super::node::LANGUAGE;
-use super::smooth::{may_have_extension_block, smooth};
+use super::smooth::{may_mislead, smooth};
 use super::{Kind, Layout, MAX_FILE_BYTES, MAX_TREE_DEPTH, NodeExt, Refusal, Slot};
 use crate::span::Span;
 
@@ -24,7 +24,7 @@ pub(super) fn parse(source: &str, defines: &[String]) -> Result<(Tree, Layout), 
         return Err(Refusal::Size);
     }
     let Blanked { mut text, mut layout, literals } = blank(source, defines)?;
-    let is_smoothed = may_have_extension_block(&text) && smooth(&mut text, &literals);
+    let is_smoothed = may_mislead(&text) && smooth(&mut text, &literals);
     let mut tree = run_parser(&text)?;
     if !is_smoothed && tree.root_node().has_error() && smooth(&mut text, &literals) {
         tree = run_parser(&text)?;

@@ -11,8 +11,20 @@ const EXTENSION_CLASS: &str = "class ext";
 /// How many tokens a rule may look through, which keeps the pass linear.
 const REACH: usize = 200;
 
-/// Extension blocks may also pass for constructors, without any error.
-pub(super) fn may_have_extension_block(text: &[u8]) -> bool {
+/// Whether the grammar may take something for what it is not, without any error.
+pub(super) fn may_mislead(text: &[u8]) -> bool {
+    may_have_extension_block(text) || may_assign_to_call(text)
+}
+
+/// `F(a) = 1` passes for a declaration.
+fn may_assign_to_call(text: &[u8]) -> bool {
+    memchr::memchr_iter(b'=', text).any(|at| {
+        text[..at].trim_ascii_end().ends_with(b")") && !matches!(text.get(at + 1), Some(b'=' | b'>'))
+    })
+}
+
+/// It passes for a constructor.
+fn may_have_extension_block(text: &[u8]) -> bool {
     memchr::memmem::find_iter(text, b"extension")
         .any(|at| matches!(text[at + "extension".len()..].trim_ascii_start().first(), Some(b'(' | b'<')))
 }

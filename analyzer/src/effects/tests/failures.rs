@@ -58,6 +58,13 @@ fn loops_end_if_they_count_or_read() {
     assert!(!may_not_end("for (var i = 0; i < n; i += 2) { }"));
     assert!(may_not_end("for (var i = 0; i < 9; i += n) { }"));
     assert!(!may_not_end("while (r.ReadLine() != null) { }"));
+    assert!(!may_not_end("while (true) { var line = r.ReadLine(); if (line == null) break; }"));
+    assert!(may_not_end("while (true) { var line = r.ReadLine(); if (line == \"end\") break; }"));
+    assert!(may_not_end("while (r.Read() != ';') { }"));
+    assert!(!may_not_end("for (var i = 0; i < n;) { i++; n--; }"));
+    assert!(may_not_end("for (var i = 0; i < n; i++) n++;"));
+    assert!(may_not_end("for (var i = 0; i < 9;) if (n > 0) i++;"));
+    assert!(may_not_end("for (byte i = 0; i < n; i++) { }"));
     assert!(may_not_end("while (n != 1) n /= 2;"));
     assert!(may_not_end("M(n - 1, r);"));
     assert!(!may_not_end("if (File.Exists(\"again\")) M(n - 1, r);"));

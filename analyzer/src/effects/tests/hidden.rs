@@ -105,3 +105,10 @@ fn what_is_not_known_conflicts_with_everything() {
         "no code",
     );
 }
+
+#[test]
+fn a_synchronized_method_takes_a_lock() {
+    let source = "using System.Runtime.CompilerServices;
+        class A { [MethodImpl(MethodImplOptions.$$)] void Go() { } void M() { /*a*/ Go(); /*b*/ Math.Abs(1); } }";
+    check_pair(source, "NoInlining", "Synchronized", "takes a lock");
+}

@@ -4,7 +4,7 @@ use super::Walker;
 use super::calls::{Invocation, Operand};
 use super::library::Described;
 use crate::config::effect_rule::Callback;
-use crate::effects::access::{Mode, Slot};
+use crate::effects::access::{Access, Mode, Slot, World};
 use crate::effects::binding::Binding;
 use crate::effects::graph::Key;
 use crate::effects::heap::Heap;
@@ -45,6 +45,9 @@ impl<'a> Walker<'a> {
                 }
                 _ => {}
             }
+        }
+        if call.rule.calls.iter().any(|it| matches!(it, Callback::Getters | Callback::Constructors)) {
+            self.run_converters(call);
         }
         for callback in &call.rule.calls {
             match callback {
@@ -88,6 +91,30 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// A serializer finds its converters by attribute or option, so any may run. Only what they are
+    /// known to do to statics, to their own fields and to the console counts.
+    fn run_converters(&mut self, call: &Described<'a, '_>) {
+        let (symbols, cx) = (self.cx.symbols(), self.cx);
+        if !symbols.type_def(call.method.owner).full_name.contains("Json") {
+            return;
+        }
+        for &converter in cx.converters() {
+            let binding = Binding { this: Values::unknown(), place: self.place, ..Binding::default() };
+            self.handlers += 1;
+            let (_, work) = self.capture(|walker| walker.apply(Key::CalledBack(converter), &binding));
+            self.handlers -= 1;
+            let counts = |access: &Access| match access.slot {
+                Slot::Field(field) => {
+                    symbols.derives_from(converter, symbols.field(field).owner)
+                        || matches!(access.value.root, Root::Static(_))
+                }
+                Slot::World(world) => world == World::Console,
+                _ => access.is_memory() && matches!(access.value.root, Root::Static(_)),
+            };
+            self.out.add_all(work.iter().copied().filter(counts).collect());
+        }
+    }
+
     pub(super) fn call_back_on_keys(&mut self, collection: &'a Type, items: &Values) {
         let is_set = self.cx.symbols().full_name(collection).is_some_and(|name| name.ends_with("Set"));
         if let Some(key) = collection.arguments().first().filter(|_| is_set) {
@@ -100,6 +127,9 @@ impl<'a> Walker<'a> {
         let symbols = self.cx.symbols();
         let goes_inside = matches!(callback, Callback::Getters | Callback::Constructors);
         let class = self.cx.class(ty);
+        if callback == Callback::ToString {
+            self.read_as_text(ty, values);
+        }
         let mut each = |parts: &mut dyn Iterator<Item = &Type>| {
             parts.for_each(|part| self.call_back(callback, part, values))
         };
@@ -118,6 +148,19 @@ impl<'a> Walker<'a> {
                 }
             }
             _ => self.call_back_on_class(callback, Known::Object.id(), values),
+        }
+    }
+
+    /// The library's own `ToString`. That of a collection only gives the name of its type.
+    fn read_as_text(&mut self, ty: &Type, values: &Values) {
+        let tag = Tag::of(ty);
+        if tag == Tag::ANY && self.cx.class(ty) == Class::Object {
+            self.touch(values, Slot::State(tag), Mode::Read);
+        } else if self.cx.class(ty).has_library_state() {
+            self.touch(values, Slot::State(tag), Mode::Read);
+            if ty.arguments().is_empty() {
+                self.touch(&self.facts.heap.below(values), Slot::All(tag), Mode::Read);
+            }
         }
     }
 

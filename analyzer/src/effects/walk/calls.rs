@@ -108,7 +108,10 @@ impl<'a> Walker<'a> {
             (Callee::Delegate, _) => None,
         };
         self.note_wait(method, call.receiver);
+        let handlers = u32::from(method.is_some_and(|method| self.outlives_failure(method)));
+        self.handlers += handlers;
         let receiver = call.receiver.map(|receiver| self.receiver(receiver));
+        self.handlers -= handlers;
         let (args, by_reference) = self.arguments(method, &call.args);
         let result = self.type_of(id);
         let outcome = self.starting(id, method, is_awaited, |walker| {
@@ -206,6 +209,7 @@ impl<'a> Walker<'a> {
 
     pub(super) fn invoke(&mut self, call: &Invocation<'a>) -> Outcome {
         let mut outcome = match self.overrides_of(call) {
+            None if self.looks_into_parts(call) => self.object_method(call),
             None => self.invoke_exactly(call.method, call),
             Some(overrides) if overrides.seen_as == Known::Object.id() => self.object_method(call),
             Some(overrides) => self.dispatch(call, &overrides),
@@ -230,14 +234,18 @@ impl<'a> Walker<'a> {
         (!is_settled && !is_lazy).then_some(overrides)
     }
 
+    /// `ToString` and `Equals` of a tuple, or of an object that may be of any type.
+    fn looks_into_parts(&self, call: &Invocation<'a>) -> bool {
+        let Some(this) = call.receiver.as_ref().filter(|_| call.is_dispatched) else { return false };
+        matches!(self.cx.symbols().method(call.method).name.as_str(), "ToString" | "Equals" | "GetHashCode")
+            && (self.cx.class(this.ty) == Class::Parts || this.ty.is(Known::Object))
+    }
+
     fn object_method(&mut self, call: &Invocation<'a>) -> Outcome {
         let is_text = self.cx.symbols().method(call.method).name == "ToString";
         for operand in call.operands() {
-            self.call_back(
-                if is_text { Callback::ToString } else { Callback::Equality },
-                operand.ty,
-                &operand.values,
-            );
+            let callback = if is_text { Callback::ToString } else { Callback::Equality };
+            self.call_back(callback, operand.ty, &operand.values);
         }
         self.invoke_exactly(call.method, call)
     }
@@ -248,7 +256,10 @@ impl<'a> Walker<'a> {
                 .iter()
                 .fold(Outcome::default(), |all, &target| all.with(self.invoke_exactly(target, call)));
         }
-        let binding = self.bind(call);
+        let mut binding = self.bind(call);
+        if call.receiver.as_ref().is_some_and(|this| self.cx.class(this.ty) == Class::Inert) {
+            binding.this = Values::unknown();
+        }
         let outcome = self.apply(Key::Dispatch(call.method, overrides.seen_as), &binding);
         if overrides.runs_declared { outcome.with(self.invoke_exactly(call.method, call)) } else { outcome }
     }

@@ -4,9 +4,9 @@ use super::Walker;
 use super::calls::{Invocation, Operand};
 use crate::config::effect_rule::Callback;
 use crate::effects::Throws;
-use crate::effects::access::{Ignorance, Mode, Slot};
+use crate::effects::access::{Ignorance, Slot};
 use crate::effects::labels::each_constant_part;
-use crate::effects::types::{Class, Tag};
+use crate::effects::types::Class;
 use crate::effects::value::{Root, Step, Value, Values};
 use crate::ir::{Aggregate, ExprId, ExprKind, Node, Operator};
 use crate::symbols::{Constant, Known, MethodId, Type};
@@ -145,13 +145,6 @@ impl<'a> Walker<'a> {
     }
 
     fn format(&mut self, operand: &Operand<'a>) {
-        if self.cx.class(operand.ty).has_library_state() {
-            let below = self.facts.heap.below(&operand.values);
-            self.touch(&operand.values, Slot::State(Tag::of(operand.ty)), Mode::Read);
-            if self.cx.element(operand.ty).is_none() || operand.ty.arguments().is_empty() {
-                self.touch(&below, Slot::All(Tag::of(operand.ty)), Mode::Read);
-            }
-        }
         self.call_back(Callback::ToString, operand.ty, &operand.values);
     }
 

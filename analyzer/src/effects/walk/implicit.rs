@@ -3,7 +3,7 @@
 use super::Walker;
 use super::calls::{Invocation, Operand, Outcome};
 use crate::config::effect_rule::Callback;
-use crate::effects::access::{Ignorance, Mode, Slot, World};
+use crate::effects::access::{Ignorance, Mode, Slot, Wait, World};
 use crate::effects::binding::Binding;
 use crate::effects::graph::Key;
 
@@ -17,6 +17,9 @@ impl<'a> Walker<'a> {
     /// What runs before the first statement.
     pub(super) fn enter(&mut self, id: FunctionId) {
         let method = self.cx.symbols().method(self.cx.program.function(id).method);
+        if method.is_synchronized() {
+            self.note(Slot::Synchronisation(Wait::Lock));
+        }
         if id.index > 0 || self.body().kind != BodyKind::Member {
             return;
         }
@@ -104,6 +107,9 @@ impl<'a> Walker<'a> {
         let call = Invocation { method, receiver, args, result: ty, type_args: &[], is_dispatched: false };
         let outcome = self.starting(id, Some(method), false, |walker| walker.invoke_exactly(method, &call));
         self.attach_callbacks(ty, &made);
+        if self.cx.may_pass_for_inert(ty) {
+            self.lose(&made);
+        }
         match self.write_back(&by_reference, outcome) {
             named if class == Class::Name => self.name_from(&call).unwrap_or(named),
             wrapped => made.with(

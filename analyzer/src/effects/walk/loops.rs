@@ -2,7 +2,7 @@
 
 use crate::effects::context::Context;
 use crate::ir::{Body, Callee, ExprId, ExprKind, LocalId, Node, Operator, StmtId, StmtKind};
-use crate::symbols::{Constant, RefKind};
+use crate::symbols::{Constant, Known, RefKind};
 
 /// Library members whose answer changes as a sequence or a stream is used up.
 const READERS: &[&str] =
@@ -13,10 +13,14 @@ pub(super) fn ends(cx: Context, body: &Body, id: StmtId, goes_outside: bool) -> 
     let mut nodes = Vec::new();
     let parts = condition.iter().chain(step).map(|&expr| Node::Expr(expr));
     parts.chain([Node::Stmt(*inside)]).for_each(|part| body.walk(part, &mut |node| nodes.push(node)));
-    let turn = Turn { cx, body, nodes };
+    let turn = Turn { cx, body, nodes, inside: *inside };
     match condition.filter(|&test| !matches!(body.exprs[test].kind, ExprKind::Constant(_))) {
         Some(test) => goes_outside || turn.bounds(test),
-        None => turn.can_leave() && (goes_outside || turn.exprs().any(|expr| turn.is_read(expr))),
+        None if goes_outside => turn.leaves(*inside),
+        None => turn.stmts().any(|stmt| match body.stmts[stmt].kind {
+            StmtKind::If { condition, .. } => turn.leaves(stmt) && turn.sees_end(condition),
+            _ => false,
+        }),
     }
 }
 
@@ -25,6 +29,14 @@ struct Turn<'a> {
     cx: Context<'a>,
     body: &'a Body,
     nodes: Vec<Node>,
+    inside: StmtId,
+}
+
+/// An assignment to a local, or a call that takes it by reference.
+struct Change {
+    at: ExprId,
+    op: Option<Operator>,
+    value: Option<ExprId>,
 }
 
 impl Turn<'_> {
@@ -32,10 +44,27 @@ impl Turn<'_> {
         self.nodes.iter().filter_map(|node| if let Node::Expr(id) = node { Some(*id) } else { None })
     }
 
-    fn can_leave(&self) -> bool {
-        self.nodes.iter().any(|node| {
-            matches!(node, Node::Stmt(id) if matches!(self.body.stmts[*id].kind, StmtKind::Break | StmtKind::Return(_) | StmtKind::YieldBreak))
+    fn stmts(&self) -> impl Iterator<Item = StmtId> + '_ {
+        self.nodes.iter().filter_map(|node| if let Node::Stmt(id) = node { Some(*id) } else { None })
+    }
+
+    fn leaves(&self, outer: StmtId) -> bool {
+        let stmts = &self.body.stmts;
+        self.stmts().any(|id| {
+            stmts[outer].span.contains(stmts[id].span)
+                && matches!(stmts[id].kind, StmtKind::Break | StmtKind::Return(_) | StmtKind::YieldBreak)
         })
+    }
+
+    /// Whether the expression runs in every turn.
+    fn is_certain(&self, expr: ExprId) -> bool {
+        let (stmts, at) = (&self.body.stmts, self.body.exprs[expr].span);
+        let may_skip = |id: StmtId| match stmts[id].kind {
+            StmtKind::Continue => stmts[id].span.start < at.start,
+            StmtKind::Block(_) | StmtKind::Expr(_) | StmtKind::Declare { .. } => false,
+            _ => stmts[id].span.contains(at),
+        };
+        !stmts[self.inside].span.contains(at) || !self.stmts().any(may_skip)
     }
 
     fn bounds(&self, test: ExprId) -> bool {
@@ -45,15 +74,29 @@ impl Turn<'_> {
             ExprKind::Binary { op: OrElse, left, right } => self.bounds(left) && self.bounds(right),
             ExprKind::Binary { op: Less | LessOrEqual, left: low, right: high }
             | ExprKind::Binary { op: Greater | GreaterOrEqual, left: high, right: low }
-                if self.counts(low, Operator::Add) || self.counts(high, Operator::Subtract) =>
+                if self.closes_in(low, Operator::Add, high)
+                    || self.closes_in(high, Operator::Subtract, low) =>
             {
                 true
             }
-            _ => self.reads(test),
+            _ => self.sees_end(test),
         }
     }
 
-    /// Whether it is a local that every change moves in this direction by a constant.
+    /// Whether the counter gets to a limit that does not run away, without wrapping round first.
+    fn closes_in(&self, counter: ExprId, direction: Operator, limit: ExprId) -> bool {
+        let back = if direction == Operator::Add { Operator::Subtract } else { Operator::Add };
+        let (ty, bound) = (&self.body.exprs[counter].ty, &self.body.exprs[limit]);
+        let is_narrow = [Known::Byte, Known::SByte, Known::Short, Known::UShort].iter().any(|&it| ty.is(it));
+        let may_wrap = is_narrow && bound.ty != *ty && !matches!(bound.kind, ExprKind::Constant(_));
+        let runs_away = self.any_below(limit, |expr| match self.body.exprs[expr].kind {
+            ExprKind::Local(local) => self.changes(local).next().is_some() && !self.counts(expr, back),
+            _ => false,
+        });
+        self.counts(counter, direction) && !may_wrap && !runs_away
+    }
+
+    /// Whether it is a local that moves in every turn, and only in this direction by a constant.
     fn counts(&self, expr: ExprId, direction: Operator) -> bool {
         let local = match self.body.exprs[expr].kind {
             ExprKind::Local(local) => local,
@@ -62,31 +105,61 @@ impl Turn<'_> {
         };
         let is_positive =
             |by: ExprId| matches!(self.body.exprs[by].kind, ExprKind::Constant(Constant::Integer(1..)));
-        let mut changes = self.changes(local).peekable();
-        changes.peek().is_some()
-            && changes.all(|(op, by)| op == Some(direction) && by.is_none_or(is_positive))
+        self.changes(local).any(|change| self.is_certain(change.at))
+            && self
+                .changes(local)
+                .all(|change| change.op == Some(direction) && change.value.is_none_or(is_positive))
     }
 
-    fn changes(&self, local: LocalId) -> impl Iterator<Item = (Option<Operator>, Option<ExprId>)> + '_ {
+    fn changes(&self, local: LocalId) -> impl Iterator<Item = Change> + '_ {
         let is_local =
             move |expr: ExprId| matches!(self.body.exprs[expr].kind, ExprKind::Local(id) if id == local);
         self.exprs().filter_map(move |expr| match &self.body.exprs[expr].kind {
-            ExprKind::Assign { target, op, value, .. } if is_local(*target) => Some((*op, *value)),
+            ExprKind::Assign { target, op, value, .. } if is_local(*target) => {
+                Some(Change { at: expr, op: *op, value: *value })
+            }
             ExprKind::Call(call) => call
                 .args
                 .iter()
                 .any(|arg| arg.ref_kind != RefKind::Value && is_local(arg.value))
-                .then_some((None, None)),
+                .then_some(Change { at: expr, op: None, value: None }),
             _ => None,
         })
+    }
+
+    /// A test for a marker in the data, unlike one for their end, may never come true.
+    fn sees_end(&self, test: ExprId) -> bool {
+        let is_marker = |expr: ExprId| match &self.body.exprs[expr].kind {
+            ExprKind::Constant(Constant::Text(text)) => !text.is_empty(),
+            ExprKind::Constant(_) => self.body.exprs[expr].ty.is(Known::Char),
+            _ => false,
+        };
+        match self.body.exprs[test].kind {
+            ExprKind::Binary { op: Operator::OrElse | Operator::AndAlso, left, right } => {
+                self.sees_end(left) || self.sees_end(right)
+            }
+            _ => self.reads(test) && !self.any_below(test, is_marker),
+        }
     }
 
     /// Whether the test looks at what was read, directly or through a local.
     fn reads(&self, test: ExprId) -> bool {
         let has_read = |root: ExprId| self.any_below(root, |expr| self.is_read(expr));
         self.any_below(test, |expr| match self.body.exprs[expr].kind {
-            ExprKind::Local(local) => self.changes(local).any(|(_, value)| value.is_some_and(has_read)),
+            ExprKind::Local(local) => self
+                .changes(local)
+                .filter_map(|change| change.value)
+                .chain(self.first_value(local))
+                .any(has_read),
             _ => self.is_read(expr),
+        })
+    }
+
+    /// What a local that is declared in the loop starts with.
+    fn first_value(&self, local: LocalId) -> Option<ExprId> {
+        self.stmts().find_map(|id| match &self.body.stmts[id].kind {
+            StmtKind::Declare { declarators, .. } => declarators.iter().find(|it| it.local == local)?.value,
+            _ => None,
         })
     }
 

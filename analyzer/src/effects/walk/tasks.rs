@@ -8,7 +8,7 @@ use crate::effects::heap::Exposure;
 use crate::effects::types::Class;
 use crate::effects::value::{Root, Site, Step, Value, Values};
 use crate::ir::{Arg, Callee, ExprId, ExprKind, LocalId};
-use crate::symbols::{MethodId, Modifiers, Type};
+use crate::symbols::{Known, MethodId, Modifiers, Type};
 
 impl Walker<'_> {
     pub(super) fn task_of(&mut self, results: &Values) -> Values {
@@ -91,7 +91,10 @@ impl Walker<'_> {
         if !goes_on && (is_awaited || !self.starts_task(call)) {
             return work(self);
         }
+        // The caller goes on whether or not the task fails, as a handler would.
+        self.handlers += 1;
         let (outcome, accesses) = self.capture(work);
+        self.handlers -= 1;
         self.out.absorb(&accesses);
         if goes_on {
             self.note_background();
@@ -136,6 +139,13 @@ impl Walker<'_> {
         {
             self.awaited = Some(self.core(receiver));
         }
+    }
+
+    /// Whether the method lets code go on after the task that it is called on has failed.
+    pub(super) fn outlives_failure(&self, method: MethodId) -> bool {
+        let method = self.cx.symbols().method(method);
+        method.name == "ContinueWith"
+            || method.name == "ConfigureAwait" && method.params.iter().any(|param| !param.ty.is(Known::Bool))
     }
 
     fn starts_task(&self, id: ExprId) -> bool {

@@ -4,7 +4,7 @@ use super::{Reason, Verdict};
 use crate::ir::{BodyKind, FunctionId};
 use crate::plan::query::{has_attribute, method_of};
 use crate::plan::survey::Survey;
-use crate::symbols::{Method, MethodKind, Modifiers};
+use crate::symbols::{MethodKind, Modifiers};
 
 pub(super) static CONSTRUCTOR: Reason = Reason {
     code: "constructor",
@@ -43,17 +43,10 @@ pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
     ITERATOR.when(
         survey.program.function(function).is_iterator && !method.modifiers.contains(Modifiers::ASYNC),
     )?;
-    SYNCHRONIZED.when(is_synchronized(method))?;
+    SYNCHRONIZED.when(method.is_synchronized())?;
     let is_critical = |attributes| has_attribute(attributes, &["SecurityCritical", "SecuritySafeCritical"]);
     SECURITY
         .when(is_critical(&method.attributes) || is_critical(&survey.symbols.shape(method.owner).attributes))
-}
-
-fn is_synchronized(method: &Method) -> bool {
-    let options = method.attributes.iter().filter(|attribute| attribute.name == "MethodImpl");
-    options
-        .flat_map(|attribute| &attribute.arguments)
-        .any(|option| option.contains("Synchronized") || option == "32")
 }
 
 #[cfg(test)]
