@@ -115,7 +115,7 @@ pub(super) fn is_stream_like(symbols: &Symbols, ty: &Type) -> bool {
 }
 
 /// It can live only on the stack.
-pub(super) fn is_ref_like(symbols: &Symbols, ty: &Type) -> bool {
+pub(crate) fn is_ref_like(symbols: &Symbols, ty: &Type) -> bool {
     ty.definition().is_some_and(|id| symbols.type_def(id).modifiers.contains(Modifiers::REF_LIKE))
 }
 

@@ -77,8 +77,12 @@ impl Scan<'_> {
                 Callee::Delegate => {}
             },
             ExprKind::New { constructor, .. } => self.add(node, UseKind::Hidden, *constructor),
-            ExprKind::Property { property, .. } if self.assigned != Some(id) => {
-                self.add(node, UseKind::Hidden, self.symbols.property(*property).getter)
+            ExprKind::Property { property, .. } => {
+                let property = self.symbols.property(*property);
+                self.add(node, UseKind::Hidden, property.getter.filter(|_| self.assigned != Some(id)));
+                if has_attribute(&property.attributes, &["ThreadStatic"]) {
+                    self.facts.thread_statics.push((self.function, id));
+                }
             }
             ExprKind::Assign { target, op, value, methods } => {
                 self.add(node, UseKind::Hidden, methods.iter().copied());

@@ -1,9 +1,9 @@
 //! A call after `?.` gives no task when its receiver is null.
 
 use super::{Reason, Verdict};
-use crate::ir::{Body, CallForm, ExprId, ExprKind, FunctionId, Node, Program, StmtKind};
+use crate::ir::{Body, CallForm, Expr, ExprId, ExprKind, FunctionId, Node, Operator, Program, StmtKind};
 use crate::plan::candidates::{Site, Target};
-use crate::plan::query::{language, project_of};
+use crate::plan::query::{language, project_of, text_of};
 use crate::plan::survey::Survey;
 use crate::plan::tree::Tree;
 use crate::symbols::{Known, Type};
@@ -57,7 +57,37 @@ pub(crate) fn guard_of(program: &Program, tree: &Tree, function: FunctionId, val
         && calls_since_subject(body, receiver).is_none()
         && !is_statement(body, tree, chain)
         && !symbols.is_value_type(&tested.ty);
-    (has_null && can_test && is_simple).then_some(Guard::Test { chain, receiver })
+    (has_null && can_test && is_simple && !proves_not_null(program, tree, function, chain, receiver))
+        .then_some(Guard::Test { chain, receiver })
+}
+
+/// After `a?.B() != null` the compiler knows that `a` is not null. A conditional would hide that.
+fn proves_not_null(
+    program: &Program,
+    tree: &Tree,
+    function: FunctionId,
+    chain: ExprId,
+    receiver: ExprId,
+) -> bool {
+    let (body, text) = (program.body(function.body), text_of(program, function));
+    let is_test = |parent: ExprId| match body.exprs[parent].kind {
+        ExprKind::Binary { op: Operator::Coalesce, right, .. } => {
+            matches!(body.exprs[right].kind, ExprKind::Throw(_))
+        }
+        ExprKind::Binary { .. } | ExprKind::Is { .. } | ExprKind::Call(_) => {
+            body.exprs[parent].ty.is(Known::Bool)
+        }
+        ExprKind::Switch { .. } => true,
+        _ => false,
+    };
+    let name = &text[body.exprs[receiver].span.range()];
+    let is_later_use = |expr: &Expr| {
+        expr.span.start >= body.exprs[chain].span.end && text.get(expr.span.range()) == Some(name)
+    };
+    (project_of(program, function).nullable || text.contains("#nullable"))
+        && !matches!(body.exprs[receiver].kind, ExprKind::Call(_))
+        && tree.expressions_round(chain).any(|(_, parent)| is_test(parent))
+        && body.exprs.values().any(is_later_use)
 }
 
 fn is_statement(body: &Body, tree: &Tree, id: ExprId) -> bool {

@@ -1,9 +1,9 @@
 //! The places in a body where C# allows no await.
 
 use super::{Reason, Verdict};
-use crate::ir::{Node, Scope, StmtKind};
+use crate::ir::{Aggregate, Expr, ExprKind, Node, Scope, StmtKind};
 use crate::plan::candidates::Site;
-use crate::plan::query::{enclosing_types, language, project_of};
+use crate::plan::query::{enclosing_types, language, project_of, text_of};
 use crate::plan::survey::Survey;
 use crate::symbols::Modifiers;
 
@@ -22,6 +22,15 @@ pub(super) static OLD_HANDLER: Reason = Reason {
     message: "`catch` and `finally` cannot await before C# 6; raise `LangVersion`",
 };
 
+pub(super) static LOOP_HEAD: Reason = Reason {
+    code: "for-initializer",
+    message: "the compiler takes an `await` at the start of a `for` for a type; make the call before the loop",
+};
+pub(super) static INFERRED_NAME: Reason = Reason {
+    code: "inferred-name",
+    message: "a member of this tuple or anonymous object is named after `.Result`; give it a name",
+};
+
 pub(super) fn check(survey: &Survey, site: &Site) -> Verdict {
     let function = site.at.function;
     let body = survey.body(function);
@@ -33,10 +42,32 @@ pub(super) fn check(survey: &Survey, site: &Site) -> Verdict {
                 FILTER.when(matches!(part, Node::Expr(_)))?;
                 OLD_HANDLER.when(is_old && part != Node::Stmt(*block))?;
             }
+            StmtKind::Loop { init, .. } => LOOP_HEAD.when(init.first().is_some_and(
+                |&first| matches!(body.stmts[first].kind, StmtKind::Expr(value) if value == site.value()),
+            ))?,
             _ => {}
         }
     }
+    INFERRED_NAME.when(lends_its_name(survey, site))?;
     UNSAFE.when(is_unsafe(survey, site))
+}
+
+/// `new { LoadAsync().Result }` has a member `Result`, and so has such a tuple.
+fn lends_its_name(survey: &Survey, site: &Site) -> bool {
+    let (function, value) = (site.at.function, site.value());
+    let (body, text) = (survey.body(function), text_of(survey.program, function));
+    let Some(parent) = survey.tree(function.body).parent_expr(value) else { return false };
+    let has_own_name = text[..body.exprs[value].span.start as usize].trim_end().ends_with([':', '=']);
+    let is_named_use = |expr: &Expr| {
+        matches!(expr.kind, ExprKind::Component { .. }) && text[expr.span.range()].ends_with("Result")
+    };
+    matches!(body.exprs[value].kind, ExprKind::Property { .. })
+        && !has_own_name
+        && match body.exprs[parent].kind {
+            ExprKind::Aggregate { kind: Aggregate::Anonymous, .. } => true,
+            ExprKind::Aggregate { kind: Aggregate::Tuple, .. } => body.exprs.values().any(is_named_use),
+            _ => false,
+        }
 }
 
 /// An unsafe context reaches into lambdas and local functions.

@@ -3,7 +3,7 @@
 use super::{Reason, Verdict};
 use crate::ir::{Arg, Body, ExprId, ExprKind, FunctionId, Local, LocalId, Node, Operator, StmtKind};
 use crate::plan::candidates::Site;
-use crate::plan::query::{callee, is_ref_like, language, method_of, operands, project_of};
+use crate::plan::query::{callee, is_ref_like, language, method_of, operands, project_of, text_of};
 use crate::plan::survey::Survey;
 use crate::plan::tree::{exprs_in, stmts_in};
 use crate::symbols::{Method, MethodId, Modifiers, RefKind, Symbols, Type};
@@ -21,6 +21,7 @@ pub(super) static LIVE: Reason = Reason {
 pub(super) fn check_body(survey: &Survey, function: FunctionId) -> Verdict {
     let (symbols, body) = (survey.symbols, survey.body(function));
     SIGNATURE.when(has_stack_signature(symbols, method_of(survey.program, function)))?;
+    SIGNATURE.when(may_hold_ref_struct(survey, function))?;
     let takes_address =
         |id: ExprId| matches!(body.exprs[id].kind, ExprKind::Unary { op: Operator::AddressOf, .. });
     super::position::UNSAFE.when(exprs_in(body, survey.code(function)).any(takes_address))?;
@@ -57,6 +58,14 @@ pub(super) fn has_stack_signature(symbols: &Symbols, method: &Method) -> bool {
         || has_stack_this
         || is_stack_only(&method.returns)
         || method.params.iter().any(|param| param.ref_kind != RefKind::Value || is_stack_only(&param.ty))
+}
+
+/// Whether a variable or the result is of a type parameter, in a file where one `allows ref struct`.
+fn may_hold_ref_struct(survey: &Survey, function: FunctionId) -> bool {
+    let locals = survey.body(function).locals.values().filter(|local| local.function == function.index);
+    let mut types = locals.map(|local| &local.ty).chain([&method_of(survey.program, function).returns]);
+    types.any(|ty| matches!(ty, Type::TypeParam(..) | Type::MethodParam(..)))
+        && text_of(survey.program, function).contains("allows ref struct")
 }
 
 fn locals<'a>(survey: &'a Survey, function: FunctionId) -> impl Iterator<Item = LocalId> + 'a {

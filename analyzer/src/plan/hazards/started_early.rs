@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Reason, Verdict, task_returning};
+use super::{Reason, Verdict, task_returning, thread_bound};
 use crate::effects::Accesses;
 use crate::ir::{Body, ExprId, ExprKind, FunctionId, Node, Operator, StmtKind};
 use crate::plan::candidates::Site;
@@ -27,6 +27,8 @@ enum Start {
     /// The caller waits for it here, so the caller's own callers matter.
     Awaited(ExprId),
     Risky,
+    /// The method could go on in another thread, and ask for a lock that the waiting one holds.
+    BlockedUnderLock,
 }
 
 pub(super) fn check(survey: &Survey, site: &Site) -> Verdict {
@@ -47,6 +49,7 @@ pub(super) fn check(survey: &Survey, site: &Site) -> Verdict {
                 Start::Safe => {}
                 Start::Awaited(at) => pending.push((used.function, at)),
                 Start::Risky => return Err(&REASON),
+                Start::BlockedUnderLock => return Err(&thread_bound::HELD),
             }
         }
     }
@@ -77,7 +80,13 @@ fn start(survey: &Survey, used: &Use) -> Start {
     if outer.into_iter().any(|parent| {
         wait_of(symbols, body, parent).is_some_and(|(call, wait)| call == task && !wait.may_give_up)
     }) {
-        return Start::Safe;
+        let takes_lock =
+            || survey.effects.of_node(survey.program, used.function, Node::Expr(task)).synchronises();
+        return if takes_lock() && thread_bound::may_hold_lock(survey, used) {
+            Start::BlockedUnderLock
+        } else {
+            Start::Safe
+        };
     }
     let value = tree
         .parent_expr(task)

@@ -7,7 +7,7 @@ use crate::ir::{Arg, Body, Call, ExprId, ExprKind, FunctionId};
 use crate::plan::query::{callee, method_of};
 use crate::plan::survey::Survey;
 use crate::plan::tree::exprs_in;
-use crate::symbols::{Known, MethodId, Modifiers, RefKind, Symbols, TypeKind};
+use crate::symbols::{Known, MethodId, Modifiers, RefKind, Symbols, Type, TypeKind};
 
 pub(super) static REASON: Reason = Reason {
     code: "mutable-struct",
@@ -58,8 +58,9 @@ fn may_change_this(survey: &Survey, start: MethodId) -> bool {
                 }
                 _ => None,
             };
-            let called = called
-                .filter(|&(receiver, _)| is_own(receiver) && symbols.is_value_type(&body.exprs[receiver].ty));
+            let called = called.filter(|&(receiver, _)| {
+                is_own(receiver) && may_be_struct(symbols, &body.exprs[receiver].ty)
+            });
             pending.extend(called.map(|(_, method)| method).filter(|&method| seen.insert(method)));
         }
     }
@@ -73,9 +74,14 @@ fn is_by_ref(symbols: &Symbols, call: &Call, arg: &Arg) -> bool {
     matches!(param.map_or(arg.ref_kind, |param| param.ref_kind), RefKind::Ref | RefKind::Out)
 }
 
+fn may_be_struct(symbols: &Symbols, ty: &Type) -> bool {
+    symbols.is_value_type(ty) || matches!(ty, Type::TypeParam(..))
+}
+
 fn is_part_of_this(symbols: &Symbols, body: &Body, place: ExprId) -> bool {
-    let is_inside =
-        |inner: ExprId| symbols.is_value_type(&body.exprs[inner].ty) && is_part_of_this(symbols, body, inner);
+    let is_inside = |inner: ExprId| {
+        may_be_struct(symbols, &body.exprs[inner].ty) && is_part_of_this(symbols, body, inner)
+    };
     match &body.exprs[place].kind {
         ExprKind::This => true,
         ExprKind::Field { receiver, .. } | ExprKind::Property { receiver, .. } => {

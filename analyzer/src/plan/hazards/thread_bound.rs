@@ -4,7 +4,7 @@ use petgraph::Direction;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Reason, Verdict};
-use crate::ir::{ExprId, ExprKind, FunctionId, Node};
+use crate::ir::{ExprId, ExprKind, FunctionId, Node, StmtKind};
 use crate::plan::candidates::Site;
 use crate::plan::entry::{Entry, entry};
 use crate::plan::graph::{Use, UseKind};
@@ -68,6 +68,14 @@ const TOUCHES: &[&str] = &[
     "System.Threading.Thread.get_Name",
     "System.Threading.Thread.set_Name",
     "System.Environment.get_CurrentManagedThreadId",
+    "System.Diagnostics.Debug.Indent",
+    "System.Diagnostics.Debug.Unindent",
+    "System.Diagnostics.Debug.get_IndentLevel",
+    "System.Diagnostics.Debug.set_IndentLevel",
+    "System.Diagnostics.Trace.Indent",
+    "System.Diagnostics.Trace.Unindent",
+    "System.Diagnostics.Trace.get_IndentLevel",
+    "System.Diagnostics.Trace.set_IndentLevel",
     "System.Threading.SynchronizationContext.SetSynchronizationContext",
     "System.Threading.SynchronizationContext.get_Current",
 ];
@@ -128,6 +136,23 @@ pub(super) fn check_site(survey: &Survey, site: &Site) -> Verdict {
     let is_after = touches().any(|span| span != at && span.end >= at.end || repeats(span));
     let is_inside = touches().any(|span| span == at);
     STATE.when(usize::from(is_before) + usize::from(is_inside) + usize::from(is_after) > 1)
+}
+
+/// Whether this code, or a caller of it, may run under a lock.
+pub(super) fn may_hold_lock(survey: &Survey, used: &Use) -> bool {
+    let is_under_lock = |used: &Use| {
+        let body = survey.body(used.function);
+        let mut outer = survey.tree(used.function.body).statements_round(used.node);
+        outer.any(|(_, stmt)| matches!(body.stmts[stmt].kind, StmtKind::Lock { .. }))
+            || method_of(survey.program, used.function).is_synchronized()
+            || events(survey)
+                .0
+                .get(&used.function)
+                .is_some_and(|all| all.iter().any(|it| it.0 == Kind::Acquire))
+    };
+    let callers = || survey.graph.closure([survey.method_id(used.function)], Direction::Incoming, |_| true);
+    is_under_lock(used)
+        || callers().into_iter().flat_map(|method| survey.graph.uses_of(method)).any(|it| is_under_lock(&it))
 }
 
 pub(in crate::plan) fn matters_in(survey: &Survey, function: FunctionId) -> bool {

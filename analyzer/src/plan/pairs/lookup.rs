@@ -1,9 +1,12 @@
 //! The methods that have the name of a twin.
 
-use super::Request;
+use super::{Request, are_unrelated};
 use crate::config::{Config, PairEntry, Twin};
-use crate::ir::Program;
-use crate::plan::query::{has_attribute, is_nested_function, lineage};
+use crate::ir::{Call, CallForm, Program};
+use crate::plan::CallRef;
+use crate::plan::query::{
+    enclosing_types, has_attribute, is_nested_function, lineage, method_of, project_id,
+};
 use crate::symbols::{Member, MethodId, Modifiers, Symbols, TypeId, Visibility};
 
 pub(super) struct Named<'a> {
@@ -53,6 +56,40 @@ pub(super) fn named<'a>(program: &Program, config: &'a Config, request: &Request
 fn methods_named(symbols: &Symbols, request: &Request, types: &[TypeId], name: &str) -> Vec<MethodId> {
     let members = types.iter().flat_map(|&id| symbols.members_named(request.project, id, name));
     members.filter_map(|member| if let Member::Method(id) = member { Some(id) } else { None }).collect()
+}
+
+/// Whether the twin's name would mean something else in the place of the call's.
+pub(super) fn is_hidden(program: &Program, at: CallRef, call: &Call, twin: MethodId) -> bool {
+    let (symbols, body) = (&program.symbols, program.body(at.function.body));
+    let (name, home) = (&symbols.method(twin).name, symbols.method(twin).owner);
+    let project = project_id(program, at.function);
+    let declares = |id| lineage(symbols, id).any(|id| !symbols.members_named(project, id, name).is_empty());
+    if call.form == CallForm::Extension {
+        let extended = call.args.first().and_then(|this| body.exprs[this.value].ty.definition());
+        let takes_call = |other: &MethodId| {
+            let params = &symbols.method(*other).params;
+            let given = call.args.len() - 1;
+            params.iter().filter(|param| !param.is_optional && !param.is_params).count() <= given
+                && params
+                    .iter()
+                    .zip(&call.args[1..])
+                    .all(|(param, arg)| !are_unrelated(symbols, &body.exprs[arg.value].ty, &param.ty))
+                && (given <= params.len() || params.iter().any(|param| param.is_params))
+        };
+        let members = extended
+            .into_iter()
+            .flat_map(|id| lineage(symbols, id))
+            .flat_map(|id| symbols.members_named(project, id, name));
+        return members
+            .into_iter()
+            .any(|member| matches!(member, Member::Method(other) if takes_call(&other)));
+    }
+    let is_unqualified = call.name_span.start == body.exprs[at.call].span.start;
+    let nearest = || enclosing_types(symbols, method_of(program, at.function).owner).find(|&id| declares(id));
+    is_unqualified
+        && (body.locals.values().any(|local| local.name == *name)
+            || body.functions[1..].iter().any(|nested| symbols.method(nested.method).name == *name)
+            || nearest().is_some_and(|id| !symbols.derives_from(id, home)))
 }
 
 /// Whether code that calls `method` may call `twin` instead, in the same way and with no warning.

@@ -97,7 +97,8 @@ impl<'a> Finder<'a> {
             return None;
         }
         let pair = arguments::choose(program, config, at, &request, named)?;
-        Some(Seed { at, kind: SeedKind::Pair(pair) })
+        let is_hidden = pair.adaptation.home.is_none() && lookup::is_hidden(program, at, call, pair.twin);
+        (!is_hidden).then_some(Seed { at, kind: SeedKind::Pair(pair) })
     }
 }
 
