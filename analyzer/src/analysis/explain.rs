@@ -65,7 +65,7 @@ impl Analysis {
             let wanted = if space.cx.uses_threads() {
                 "blocks on input or output"
             } else {
-                "is awaited or has an async twin"
+                "is known to be awaited or to have an async twin"
             };
             return Err(Error::file(&source.path, format!("line {line} has no call that {wanted}")));
         }

@@ -94,10 +94,30 @@ impl<'a> SiteView<'a> {
                 matches!(self.body().stmts[finish.stmt].kind, StmtKind::Declare { using: Some(_), .. });
             if is_using || self.check_unseen(finish).is_err() {
                 Protection::None
-            } else if self.finish_throws() < Throws::Really {
+            } else if self.finish_throws() < Throws::Really && !self.tests_result(finish) {
                 Protection::Await
             } else {
                 self.replay().map_or(Protection::None, Protection::Replay)
+            }
+        })
+    }
+
+    /// A cast or a lookup fails on unexpected data, and not only through a bug.
+    fn tests_result(self, finish: &Code) -> bool {
+        let (body, symbols) = (self.body(), &self.cx.program.symbols);
+        let mut assigned = None;
+        finish.any_node(body, |node| {
+            let Node::Expr(id) = node else { return false };
+            match &body.exprs[id].kind {
+                ExprKind::Assign { target, op: None, .. } => {
+                    assigned = Some(*target);
+                    false
+                }
+                ExprKind::Cast { may_fail, .. } => *may_fail,
+                ExprKind::Property { property, .. } => {
+                    assigned != Some(id) && !symbols.property(*property).params.is_empty()
+                }
+                _ => false,
             }
         })
     }
@@ -203,8 +223,12 @@ fn start_throws_within(cx: Context, function: FunctionId, call: ExprId, depth: u
     if opens_file_at_once(cx, body, call, twin) || depth > DEEPEST_WRAPPER {
         return Throws::Really;
     }
-    let wrappers =
-        cx.effects.targets(cx.program, function, call, twin).0.into_iter().filter(|&it| !cx.is_async(it));
+    let wrappers = cx
+        .effects
+        .targets(cx.program, function, call, twin)
+        .0
+        .into_iter()
+        .filter(|&it| !cx.fails_through_task(it));
     wrappers.map(|wrapper| wrapper_throws(cx, wrapper, depth)).fold(throws, Throws::max)
 }
 

@@ -141,6 +141,9 @@ impl<'a> SiteView<'a> {
             self.check_locals(code)?;
         }
         refuse(!self.flow.is_editable, Obstacle::NotEditable)?;
+        if let Some(local) = sinking::lasting_reference(self, code).filter(|_| !self.cx.uses_threads()) {
+            return Err(Obstacle::LiveSpan(local));
+        }
         if let Form::Stored { awaits } = &source.form {
             refuse(
                 self.cx.minds_failures && span(code.stmt).start < span(awaits[0]).start,
@@ -165,9 +168,13 @@ impl<'a> SiteView<'a> {
 
     fn check_locals(self, code: &Code) -> Result<(), Obstacle> {
         let (cx, function) = (self.cx, self.flow.function);
-        let clash = self
-            .finish()
-            .and_then(|finish| finish.uses(cx, function).clash(self.body(), code.uses(cx, function)));
+        let uses = code.uses(cx, function);
+        let clash = self.finish().and_then(|finish| {
+            finish
+                .uses(cx, function)
+                .clash(self.body(), uses)
+                .or_else(|| sinking::asserted_local(self, finish, uses))
+        });
         clash.map_or(Ok(()), |local| Err(Obstacle::Local(local)))
     }
 

@@ -87,6 +87,13 @@ impl<'a> Context<'a> {
             || self.plan.functions.contains_key(&function)
     }
 
+    /// A method that only follows its family gets no `async`, and throws where it is called.
+    pub fn fails_through_task(self, function: FunctionId) -> bool {
+        let is_left_plain =
+            self.plan.functions.contains_key(&function) && self.new_awaits(function).next().is_none();
+        self.is_async(function) && !is_left_plain
+    }
+
     pub fn uses_threads(self) -> bool {
         self.model == Model::Threads
     }

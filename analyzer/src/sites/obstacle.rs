@@ -12,6 +12,8 @@ pub(crate) enum Obstacle {
     Anchored,
     /// The step needs the result, or changes what the statement does with it.
     Local(LocalId),
+    /// The step declares a span or reference that would have to live across the await.
+    LiveSpan(LocalId),
     /// The step conflicts with what the statement does with the result.
     Finish,
     Synchronisation,
@@ -44,6 +46,7 @@ impl Obstacle {
             Obstacle::NotEditable => "not-editable",
             Obstacle::Written => "placed-by-author",
             Obstacle::Anchored | Obstacle::Local(_) => "result-used",
+            Obstacle::LiveSpan(_) => "live-span",
             Obstacle::Finish => "result-conflict",
             Obstacle::Synchronisation => "synchronisation",
             Obstacle::Directive => "directive",
@@ -63,6 +66,12 @@ impl Obstacle {
         let text = match self {
             Obstacle::Local(local) => {
                 return format!("the statement needs `{}` in order with this one", body.locals[*local].name);
+            }
+            Obstacle::LiveSpan(local) => {
+                return format!(
+                    "`{}` is a span or reference, and cannot live across an await",
+                    body.locals[*local].name
+                );
             }
             Obstacle::SeenByHandler(local) => {
                 return format!(

@@ -2,10 +2,12 @@
 
 use super::code::Code;
 use super::judge::SiteView;
+use super::uses::Uses;
 use super::{Context, Form};
-use crate::ir::{Body, ExprId, ExprKind, FunctionId, LocalId, Node, StmtId, StmtKind};
+use crate::ir::{Body, CallForm, ExprId, ExprKind, FunctionId, Local, LocalId, Node, StmtId, StmtKind};
+use crate::plan::is_ref_like;
 use crate::span::Span;
-use crate::symbols::{Known, Type};
+use crate::symbols::{Known, RefKind, Type};
 use crate::words::has_word;
 
 /// How a statement is written when its await sinks into the arms of an `if`.
@@ -112,6 +114,40 @@ fn locals_in(body: &Body, function: FunctionId, span: Span) -> impl Iterator<Ite
         .map(|(id, _)| id)
 }
 
+/// A span or reference that the code declares, and that later code uses. No await may come in between.
+pub(super) fn lasting_reference(site: SiteView, code: &Code) -> Option<LocalId> {
+    let (function, body) = (site.flow.function, site.body());
+    let declaring = body.stmts[code.stmt].span;
+    let is_disposed_later = matches!(body.stmts[code.stmt].kind, StmtKind::Declare { using: Some(_), .. });
+    let is_used_later = |local| {
+        body.exprs.values().any(|expr| {
+            expr.span.start >= declaring.end && matches!(expr.kind, ExprKind::Local(used) if used == local)
+        })
+    };
+    let is_stack_only =
+        |local: &Local| local.ref_kind != RefKind::Value || is_ref_like(&site.cx.program.symbols, &local.ty);
+    locals_in(body, function, declaring)
+        .find(|&local| is_stack_only(&body.locals[local]) && (is_disposed_later || is_used_later(local)))
+}
+
+/// A local that the site's statement vouches for with `!`, which later code relies on to compile cleanly.
+pub(super) fn asserted_local(site: SiteView, finish: &Code, later: &Uses) -> Option<LocalId> {
+    let (body, text) = (site.body(), &site.cx.file(site.flow.function).text);
+    let mut found = None;
+    finish.each_node(body, &mut |node| {
+        let Node::Expr(id) = node else { return };
+        let after = &text[body.exprs[id].span.end as usize..];
+        if let ExprKind::Local(local) = body.exprs[id].kind
+            && after.starts_with('!')
+            && !after.starts_with("!=")
+            && later.reads.contains(&local)
+        {
+            found = Some(local);
+        }
+    });
+    found
+}
+
 /// Whether `#if` or another directive with an effect lies in this span.
 pub(super) fn has_directive(cx: Context, function: FunctionId, span: Span) -> bool {
     let (file, layout) = (cx.file(function), cx.program.layout(cx.body(function).file));
@@ -127,13 +163,13 @@ pub(crate) fn has_room_for_try(site: SiteView) -> bool {
     let Some(last) = block.entries.last() else { return false };
     let own = site.flow.sites[site.site].stmt;
     let rest = Span::new(body.stmts[own].span.start, body.stmts[last.stmt].span.end);
-    let layout = cx.program.layout(body.file);
-    let has_any_directive =
-        layout.conditionals.iter().chain(&layout.directives).any(|&line| rest.contains(line));
     // A filter runs before the `finally` blocks under it only if nothing catches in between.
     let would_delay_filter = block.has_filter
         && ["finally", "using"].iter().any(|word| has_word(cx.file(function).slice(rest), word));
-    if !cx.uses_threads() && cx.language(function) < 60 || has_any_directive || would_delay_filter {
+    if !cx.uses_threads() && cx.language(function) < 60
+        || has_directive(cx, function, rest)
+        || would_delay_filter
+    {
         return false;
     }
     let statements: Vec<StmtId> =
@@ -179,6 +215,8 @@ pub(super) fn can_discard(site: SiteView, value: ExprId) -> bool {
     let has_own_type = match expr.kind {
         ExprKind::New { .. } => !text.trim_start_matches("new").trim_start().starts_with('('),
         ExprKind::Conditional { .. } | ExprKind::Switch { .. } | ExprKind::Aggregate { .. } => false,
+        // A discard would leave out a conversion that is not written.
+        ExprKind::Call(ref call) if call.form == CallForm::Hidden => call.args.len() != 1,
         _ => expr.ty != Type::Unknown,
     };
     has_own_type

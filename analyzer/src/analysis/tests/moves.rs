@@ -60,7 +60,7 @@ fn calls_in_a_row_are_waited_for_and_then_awaited_in_order() {
 fn a_step_that_may_fail_lets_the_call_fail_first() {
     check_moved(
         r#"var a = int.Parse(await Read("a")); Work(1); return 1;"#,
-        r#"var aTask = Read("a"); try { Work(1); var a = int.Parse(await aTask); } catch { _ = int.Parse(await aTask); throw; } return 1;"#,
+        r#"var aTask = Read("a"); try { Work(1); } catch { _ = int.Parse(await aTask); throw; } var a = int.Parse(await aTask); return 1;"#,
     );
     check_pinned(r#"count = (await Read("a")).Length; Work(1); return 1;"#, "step-may-fail");
     check_pinned(r#"var a = await Read("a"); count++; return a;"#, "noticed-after-failure");

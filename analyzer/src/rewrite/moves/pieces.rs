@@ -22,6 +22,8 @@ pub(super) struct Piece {
     pub starts: Option<(SiteId, String)>,
     /// The sites that have been awaited once it is through.
     pub settles: Vec<SiteId>,
+    /// Nothing in it comes before the await of the one site that it settles.
+    pub awaits_first: bool,
     /// The `try` that opens in front of it.
     pub guard: Guard,
 }
@@ -181,6 +183,13 @@ impl Pieces {
         let last = pieces.iter().rposition(|piece| !piece.is_function).unwrap_or(start).max(start);
         let settled = |site| (start..=last).find(|&at| pieces[at].settles.contains(site)).unwrap_or(last);
         let mut end = guard.sites.iter().map(settled).fold(start, usize::max);
+        // No task is left to wait for when the last await fails.
+        if end > start
+            && pieces[end].awaits_first
+            && guard.sites.iter().any(|site| pieces[end].settles == [*site])
+        {
+            end -= 1;
+        }
         let mut at = start;
         while at <= end {
             let is_user =

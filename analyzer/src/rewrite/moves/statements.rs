@@ -131,7 +131,7 @@ impl Writer<'_, '_> {
         } else {
             Piece::new(texts.in_arm)
         };
-        out.push(Piece { settles: vec![site], ..piece });
+        out.push(Piece { settles: vec![site], awaits_first: true, ..piece });
     }
 
     /// Declares the results of tasks that were awaited in the arms above.
