@@ -1,5 +1,6 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::time::Instant;
 
 use asyncify_analyzer::{AwaitPlacement, BlockedCall, Blocker, Model, Summary};
 use serde::Serialize;
@@ -33,8 +34,10 @@ struct Json<'a> {
 }
 
 pub fn run(args: Args) -> anyhow::Result<Status> {
+    let started = Instant::now();
     let analysis = args.input.load()?;
     let (summary, model) = (analysis.summary(), analysis.model());
+    let seconds = started.elapsed().as_secs_f64();
     output::print(|out| {
         if args.input.json {
             return output::json_line(out, &Json { schema: 1, summary: &summary });
@@ -42,7 +45,7 @@ pub fn run(args: Args) -> anyhow::Result<Status> {
         let shown = if args.all { usize::MAX } else { SHOWN };
         let stats = &summary.stats;
         let (files, lines) = (counted(stats.files, "file"), counted(stats.lines, "line"));
-        writeln!(out, "Read {files}: {lines}, {}.", counted(stats.methods, "method"))?;
+        writeln!(out, "Read {files} in {seconds:.2} s: {lines}, {}.", counted(stats.methods, "method"))?;
         match model {
             Model::Async => write_converted(out, &summary, shown)?,
             Model::Threads => write_started(out, &analysis.awaits(&analysis.maximal()), shown)?,
@@ -124,7 +127,7 @@ fn write_some(
     Ok(())
 }
 
-/// With the lines, methods and variants, these are the columns of the paper's Table 1.
+/// With the time, lines, methods and variants, these are the columns of the paper's Table 1.
 fn write_figures(out: &mut impl Write, summary: &Summary, model: Model) -> io::Result<()> {
     let (stats, wait) = (&summary.stats, model.wait());
     let sites = if model == Model::Threads { "blocking calls that could start" } else { "awaited calls" };
