@@ -50,6 +50,18 @@ fn visual_studio_msbuild() -> Option<PathBuf> {
     String::from_utf8_lossy(&vswhere.output().ok()?.stdout).lines().next().map(PathBuf::from)
 }
 
+#[cfg(unix)]
+pub(crate) fn ask_to_stop(child: &tokio::process::Child) {
+    if let Some(id) = child.id() {
+        // SAFETY: takes no pointers. A child that has an id is not yet reaped, so the id is still its own.
+        unsafe { libc::kill(id.cast_signed(), libc::SIGTERM) };
+    }
+}
+
+/// Windows has already told every process of the console.
+#[cfg(windows)]
+pub(crate) fn ask_to_stop(_: &tokio::process::Child) {}
+
 /// Whether .NET Framework programs need Mono.
 pub(crate) const NEEDS_MONO: bool = !cfg!(windows);
 

@@ -5,12 +5,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{ExitStatus, Stdio};
 
-use tokio::process::{Child, Command};
+use tokio::process::Command;
 
 use super::{Target, Tuner};
 use crate::error::{At, Error};
 use crate::interrupt;
-use crate::platform::ProcessTree;
+use crate::platform::{ProcessTree, ask_to_stop};
 use crate::results::{self, Run};
 
 const LOG_FILE: &str = "tune.log";
@@ -65,18 +65,6 @@ impl Tuner for ChildTuner {
         Err(Error::Untouched(cause.unwrap_or_else(|| format!("`asyncify tune` ended with {status}"))))
     }
 }
-
-#[cfg(unix)]
-fn ask_to_stop(child: &Child) {
-    if let Some(id) = child.id() {
-        // SAFETY: takes no pointers. A child that has an id is not yet reaped, so the id is still its own.
-        unsafe { libc::kill(id.cast_signed(), libc::SIGTERM) };
-    }
-}
-
-/// Windows has already told every process of the console.
-#[cfg(windows)]
-fn ask_to_stop(_: &Child) {}
 
 fn error_in(log: &str) -> Option<String> {
     let lines = log.lines().skip_while(|line| !line.starts_with("error: ") && !line.contains("panicked at"));
