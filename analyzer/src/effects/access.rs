@@ -136,7 +136,13 @@ impl Access {
 
 /// Of those on the same thing, the first of the strongest stays.
 fn put_in_order(list: &mut Vec<Access>) {
-    list.sort_by(|a, b| a.key().cmp(&b.key()).then(b.mode.cmp(&a.mode)));
+    // Restating a set keeps its slots in order, and short runs sort faster.
+    if !list.is_sorted_by(|a, b| a.slot <= b.slot) {
+        list.sort_by_key(|access| access.slot);
+    }
+    for run in list.chunk_by_mut(|a, b| a.slot == b.slot) {
+        run.sort_by(|a, b| a.value.cmp(&b.value).then(b.mode.cmp(&a.mode)));
+    }
     list.dedup_by_key(|access| access.key());
 }
 
@@ -158,6 +164,10 @@ impl Accesses {
     fn merge(&mut self, others: &[Access]) -> bool {
         if others.len() * 8 < self.list.len() {
             return others.iter().fold(false, |grew, &access| self.add(access) | grew);
+        }
+        if self.list.is_empty() {
+            self.list.extend_from_slice(others);
+            return !others.is_empty();
         }
         let mut merged = Vec::with_capacity(self.list.len() + others.len());
         let (mut own, mut grew) = (self.list.iter().peekable(), false);

@@ -142,7 +142,7 @@ impl Query<'_> {
         let is_write = |access: &&Access| access.mode == Mode::Write && access.is_memory();
         while let Some(&node) = seen.get(next) {
             next += 1;
-            let is_whole = |node| !graph.summary(node).accesses.is_total();
+            let is_whole = |node| !graph.summary(self.cx, node).accesses.is_total();
             if let Key::Function(function) = graph.calls[node] {
                 let (inside, facts) = (self.about(function), self.about(function).facts());
                 let is_own =
@@ -158,7 +158,7 @@ impl Query<'_> {
                     }
                     _ if !is_whole(callee) && !seen.contains(&callee) => seen.push(callee),
                     Key::Function(_) => {}
-                    _ => writes.extend(graph.summary(callee).accesses.iter().filter(is_write)),
+                    _ => writes.extend(graph.summary(self.cx, callee).accesses.iter().filter(is_write)),
                 }
             }
         }
@@ -198,7 +198,7 @@ impl Query<'_> {
             .flat_map(|id| [id].into_iter().chain(self.cx.symbols().source_descendants(id).iter().copied()));
         for class in classes.filter(|&class| self.cx.may_be(Tag::of_class(class), tag)) {
             if let Some(node) = graph.node(Key::CalledBack(class)) {
-                all.absorb(&elsewhere(&graph.summary(node).accesses));
+                all.absorb(&elsewhere(&graph.summary(self.cx, node).accesses));
             }
         }
         // A query has its work attached wherever its type is known.

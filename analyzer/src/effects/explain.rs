@@ -19,13 +19,35 @@ impl Query<'_> {
             .or_else(|| self.best_conflict(&self.with_deferred(first), &self.with_deferred(second)))
     }
 
+    /// Leaves out the merely possible clashes in memory that come after the first in the source.
+    fn clashes<'s>(
+        self,
+        first: &'s Accesses,
+        second: &'s Accesses,
+    ) -> Vec<(ConflictKind, &'s Access, &'s Access)> {
+        let mut in_order: Vec<&Access> = first.iter().collect();
+        in_order.sort_by_key(|access| place(access));
+        let (mut found, mut earliest) = (Vec::new(), None);
+        for left in in_order {
+            let is_beaten = left.is_memory() && earliest.is_some_and(|it| it < place(left));
+            for right in second.iter().filter(|right| !is_beaten || right.value == left.value) {
+                let Some(kind) = self.clash(left, right) else { continue };
+                earliest = earliest.or((kind != ConflictKind::Synchronisation).then(|| place(left)));
+                found.push((kind, left, right));
+            }
+        }
+        found
+    }
+
     fn best_conflict(self, first: &Accesses, second: &Accesses) -> Option<Conflict> {
         let mut found: Vec<(ConflictKind, Option<&Access>, Option<&Access>)> = Vec::new();
         found.extend(first.iter().filter_map(|left| Some((self.excludes_all(left)?, Some(left), None))));
         found.extend(second.iter().filter_map(|right| Some((self.excludes_all(right)?, None, Some(right)))));
-        for left in first.iter() {
+        if !found.iter().any(|conflict| conflict.0 == ConflictKind::Synchronisation) {
             found.extend(
-                second.iter().filter_map(|right| Some((self.clash(left, right)?, Some(left), Some(right)))),
+                self.clashes(first, second)
+                    .into_iter()
+                    .map(|(kind, left, right)| (kind, Some(left), Some(right))),
             );
         }
         // What is shared under a lock is no race, but a delay beside a race does not excuse it.
@@ -36,10 +58,7 @@ impl Query<'_> {
                 ConflictKind::Possible => 2,
                 ConflictKind::Synchronisation => 3,
             };
-            let place = |side: Option<&Access>| {
-                side.map(|access| (access.is_memory(), access.witness.origin, access.witness.at))
-            };
-            (order, place(left), place(right))
+            (order, left.map(place), right.map(place))
         };
         let (kind, left, right) = found.into_iter().min_by_key(rank)?;
         let describe = |side: Option<&Access>| {
@@ -73,7 +92,7 @@ impl Query<'_> {
         let mut caller = (self.function.body, witness.at);
         while let Some(node) = witness.via.filter(|node| !seen.contains(node) && seen.len() < LONGEST_TRAIL) {
             seen.push(node);
-            let summary = graph.summary(node);
+            let summary = graph.summary(self.cx, node);
             let mut inside = summary.accesses.iter().chain(summary.latent.values().flat_map(Accesses::iter));
             let next = inside.find(|access| access.witness.origin == origin).map(|access| access.witness);
             if let Key::Function(callee) = graph.calls[node] {
@@ -257,4 +276,8 @@ impl Query<'_> {
         let gap = if value.has_gap && value.after_first().is_some() { ".…" } else { "" };
         format!("{root}{}{gap}{}", step(value.first()), step(value.after_first()))
     }
+}
+
+fn place(access: &Access) -> (bool, Option<(BodyId, u32)>, u32) {
+    (access.is_memory(), access.witness.origin, access.witness.at)
 }

@@ -40,7 +40,7 @@ impl Effects {
             let query = self.query(program, function);
             let kind = program.symbols.method(program.function(function).method).kind;
             let is_shared = |access: &Access| kind != MethodKind::Constructor || access.value != Value::THIS;
-            let summary = self.graph.summary(query.node());
+            let summary = self.graph.summary(query.cx, query.node());
             let accesses = query.with_deferred(&summary.accesses);
             all.absorb(&accesses.filter_map(|access| on_any_object(Some(access).filter(is_shared)?)));
             if all.is_total() {
@@ -87,9 +87,9 @@ impl Effects {
     }
 
     /// Whether the first use of the type does more than set its own statics.
-    pub fn has_static_work(&self, ty: TypeId) -> bool {
+    pub fn has_static_work(&self, program: &Program, ty: TypeId) -> bool {
         let node = self.graph.node(Key::StaticInit(ty));
-        node.is_some_and(|node| !self.graph.summary(node).accesses.is_empty())
+        node.is_some_and(|node| !self.graph.summary(self.context(program), node).accesses.is_empty())
     }
 
     fn context<'a>(&'a self, program: &'a Program) -> Context<'a> {

@@ -1,7 +1,7 @@
 //! Which summaries need which, and their fixed point, from the callees up.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use petgraph::Direction;
 use petgraph::algo::kosaraju_scc;
@@ -52,6 +52,8 @@ pub(super) struct Graph {
     pub calls: DiGraph<Key, bool>,
     nodes: FxHashMap<Key, NodeId>,
     summaries: Vec<RwLock<Arc<Summary>>>,
+    /// Nothing in the source calls these, tests above all, so their summaries are rarely needed.
+    uncalled: FxHashMap<NodeId, OnceLock<Arc<Summary>>>,
     recursive: FxHashSet<NodeId>,
     pub background: Vec<(FunctionId, ExprId)>,
     /// By the type of the object, in the order in which the types first appear.
@@ -73,7 +75,11 @@ impl Graph {
         let nothing = Arc::new(Summary::default());
         graph.summaries = graph.calls.node_indices().map(|_| RwLock::new(nothing.clone())).collect();
         graph.recursive = graph.directly_recursive();
-        for level in graph.levels() {
+        let roots = graph.calls.externals(Direction::Incoming);
+        let functions = roots.filter(|&node| matches!(graph.calls[node], Key::Function(_)));
+        graph.uncalled = functions.map(|node| (node, OnceLock::new())).collect();
+        for mut level in graph.levels() {
+            level.retain(|component| !graph.uncalled.contains_key(&component[0]));
             level.par_iter().for_each(|component| graph.solve_component(cx, component));
         }
         graph
@@ -83,8 +89,11 @@ impl Graph {
         self.nodes.get(&key).copied()
     }
 
-    pub fn summary(&self, node: NodeId) -> Arc<Summary> {
-        self.summaries[node.index()].read().unwrap_or_else(PoisonError::into_inner).clone()
+    pub fn summary(&self, cx: Context, node: NodeId) -> Arc<Summary> {
+        match self.uncalled.get(&node) {
+            Some(cell) => cell.get_or_init(|| Arc::new(walk::summarise(cx, self, self.calls[node]))).clone(),
+            None => self.summaries[node.index()].read().unwrap_or_else(PoisonError::into_inner).clone(),
+        }
     }
 
     /// It calls itself by name. A cycle through dispatch walks a structure of objects, which ends.
@@ -97,6 +106,7 @@ impl Graph {
             calls: DiGraph::new(),
             nodes: FxHashMap::default(),
             summaries: Vec::new(),
+            uncalled: FxHashMap::default(),
             recursive: FxHashSet::default(),
             background: Vec::new(),
             deferring: Vec::new(),
@@ -206,7 +216,7 @@ impl Graph {
 
     /// If the summary grew, returns whether it now stands for anything.
     fn improve(&self, cx: Context, node: NodeId, rounds: u8) -> Option<bool> {
-        let known = self.summary(node);
+        let known = self.summary(cx, node);
         if known.is_total {
             return None;
         }

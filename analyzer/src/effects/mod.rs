@@ -93,6 +93,11 @@ pub(crate) enum ConflictKind {
 }
 
 impl Effects {
+    /// Does ahead of time what is the same for every program.
+    pub fn prepare() {
+        std::sync::LazyLock::force(&table::BUILT_IN);
+    }
+
     pub fn analyze(program: &Program, config: &Config) -> Effects {
         let knowledge = Knowledge::new(program, config);
         let graph = Graph::solve(Context { program, knowledge: &knowledge });

@@ -115,7 +115,7 @@ impl<'a> Query<'a> {
 
     pub fn writes_like(self, twin: FunctionId) -> bool {
         let both = [self, self.about(twin)];
-        let summaries = both.map(|side| self.effects.graph.summary(side.node()));
+        let summaries = both.map(|side| self.effects.graph.summary(self.cx, side.node()));
         if summaries.iter().all(|summary| !summary.accesses.is_total()) {
             return written(summaries[0].accesses.iter()) == written(summaries[1].accesses.iter());
         }

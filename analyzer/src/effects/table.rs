@@ -17,7 +17,7 @@ const FILES: [&str; 5] = [
     include_str!("../../table/effects/memory.toml"),
 ];
 
-static BUILT_IN: LazyLock<Vec<EffectRule>> = LazyLock::new(|| {
+pub(super) static BUILT_IN: LazyLock<Vec<EffectRule>> = LazyLock::new(|| {
     #[derive(Deserialize)]
     struct File {
         effect: Vec<EffectRule>,

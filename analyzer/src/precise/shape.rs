@@ -141,7 +141,7 @@ pub(super) fn can_be_followed(cx: Context, id: FunctionId) -> bool {
     let method = cx.program.symbols.method(function.method);
     let is_first_use = method.kind == MethodKind::Constructor || method.modifiers.contains(Modifiers::STATIC);
     let starts_type = cx.effects.has_static_constructor(cx.program, method.owner)
-        && cx.effects.has_static_work(method.owner);
+        && cx.effects.has_static_work(cx.program, method.owner);
     !(has_gap || is_conditional || is_first_use && starts_type)
 }
 

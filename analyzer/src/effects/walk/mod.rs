@@ -319,6 +319,6 @@ impl<'a> Walker<'a> {
         if node.is_none() {
             self.note(Slot::Anything(Ignorance::TooMuch));
         }
-        node.map(|node| (node, graph.summary(node)))
+        node.map(|node| (node, graph.summary(self.cx, node)))
     }
 }

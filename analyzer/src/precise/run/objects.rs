@@ -102,7 +102,7 @@ impl<'a> Run<'a> {
         let is_settled = |&&ty: &&TypeId| {
             symbols.shape(ty).fields.iter().any(|&field| self.is_variable(field, true))
                 && !cx.effects.has_static_constructor(cx.program, ty)
-                && !cx.effects.has_static_work(ty)
+                && !cx.effects.has_static_work(self.cx.program, ty)
                 && initializers(ty).iter().all(|&function| self.is_self_contained(function))
         };
         let types: Vec<TypeId> =

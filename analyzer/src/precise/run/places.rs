@@ -104,7 +104,7 @@ impl<'a> Run<'a> {
             && !is_static
             && !field.modifiers.contains(Modifiers::CAPTURED_PARAMETER);
         let has_more_to_it = match is_static {
-            true => self.cx.effects.has_static_work(field.owner),
+            true => self.cx.effects.has_static_work(self.cx.program, field.owner),
             false => owner.kind != TypeKind::Class || is_parameter,
         };
         if owner.declarations.is_empty()
