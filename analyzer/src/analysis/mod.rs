@@ -23,7 +23,6 @@ use crate::placement::{Choices, SiteRef};
 use crate::project::{FileId, Solution};
 use crate::space::{Facts, Premises, Space, SpaceView};
 use crate::symbols::Symbols;
-use crate::syntax::Syntax;
 use crate::{Error, Solver, rewrite};
 
 const CUT_SHORT: &str = "Z3 did not answer every question in time, and those count as races. \
@@ -61,8 +60,8 @@ impl Analysis {
 
     pub(crate) fn of(solution: Solution, mut config: Config, options: &Options) -> Analysis {
         config.console_is_log |= options.console_is_log;
-        let syntax = Syntax::parse(&solution);
-        let symbols = Symbols::declare(&solution, &syntax);
+        rayon::spawn(Effects::prepare);
+        let (syntax, symbols) = Symbols::read(&solution);
         let mut warnings = [solution.warnings.clone(), syntax.warnings.clone()].concat();
         let program = Program::lower(solution, syntax, symbols);
         warnings.extend(program.symbols.warnings());

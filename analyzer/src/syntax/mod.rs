@@ -66,8 +66,13 @@ pub(crate) struct Layout {
 impl Syntax {
     pub fn parse(solution: &Solution) -> Syntax {
         let parse = |file: &SourceFile| parse_file(file, &solution.project(file.project).target.defines);
-        let (files, warnings): (Vec<_>, Vec<_>) =
-            solution.files.par_iter().with_max_len(8).map(parse).unzip();
+        // The largest go first, so that no thread is left alone with one at the end.
+        let mut by_size: Vec<_> = solution.files.iter().enumerate().collect();
+        by_size.sort_by_key(|(_, file)| std::cmp::Reverse(file.text.len()));
+        let mut parsed: Vec<_> =
+            by_size.into_iter().par_bridge().map(|(index, file)| (index, parse(file))).collect();
+        parsed.sort_unstable_by_key(|&(index, _)| index);
+        let (files, warnings): (Vec<_>, Vec<_>) = parsed.into_iter().map(|(_, file)| file).unzip();
         Syntax { files, warnings: warnings.into_iter().flatten().collect() }
     }
 

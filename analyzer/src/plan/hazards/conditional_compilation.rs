@@ -4,7 +4,7 @@ use super::{Reason, Verdict};
 use crate::ir::{FunctionId, Program};
 use crate::plan::candidates::Site;
 use crate::plan::pairs::Pair;
-use crate::plan::query::{is_overridable, language, method_of, project_id, project_of};
+use crate::plan::query::{is_overridable, language, method_of, project_of};
 use crate::plan::survey::Survey;
 use crate::plan::text::{nesting_change, tokens};
 use crate::plan::tree::span_of;
@@ -51,16 +51,14 @@ pub(super) fn check_family(survey: &Survey, members: &[MethodId]) -> Verdict {
     )
 }
 
-pub(super) fn check_twin(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
-    let (program, function) = (survey.program, site.at.function);
+pub(super) fn check_twin(survey: &Survey, pair: &Pair) -> Verdict {
+    let program = survey.program;
     let mut parts = survey.symbols.method(pair.twin).declarations.iter();
     let is_conditional = parts.any(|part| {
         !program.solution.project_of(part.at.file).other_targets.is_empty()
             && depth_at(program, part.at.file, part.at.name.start) > 0
     });
-    MISSING.when(
-        is_conditional || !survey.symbols.exists_in_other_targets(project_id(program, function), pair.twin),
-    )
+    MISSING.when(is_conditional || !pair.is_in_all_targets)
 }
 
 /// Whether some build of the function lacks this call. Before C# 14, an async method without an await warns.

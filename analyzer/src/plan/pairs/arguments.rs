@@ -48,9 +48,10 @@ pub(super) fn choose(
         && is_usable(symbols, request.method, twin.id)
         && !overloads.iter().any(|rival| fit.may_prefer(rival, twin));
     let adaptation = Adaptation { home: named.home, ..adaptation };
-    is_true_twin.then_some(Pair {
+    is_true_twin.then(|| Pair {
         method: request.method,
         twin: twin.id,
+        is_in_all_targets: symbols.exists_in_other_targets(request.project, twin.id),
         requires,
         adaptation,
         is_sequence,

@@ -31,6 +31,8 @@ pub(super) enum SeedKind {
 pub(super) struct Pair {
     pub method: MethodId,
     pub twin: MethodId,
+    /// The project's other target frameworks have the twin too.
+    pub is_in_all_targets: bool,
     pub requires: Option<Condition>,
     pub adaptation: Adaptation,
     /// The twin gives an `IAsyncEnumerable`, for a `foreach`.

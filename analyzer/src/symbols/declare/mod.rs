@@ -39,17 +39,34 @@ struct SourceParts<'t> {
     parts: Vec<Part<'t>>,
 }
 
+fn open_libraries(solution: &Solution) -> (Catalog, Libraries) {
+    let mut catalog = Catalog::new();
+    let libraries = Libraries::open(solution, &mut catalog);
+    (catalog, libraries)
+}
+
 impl Symbols {
+    /// Parses the source while the libraries are opened.
+    pub fn read(solution: &Solution) -> (Syntax, Symbols) {
+        let (opened, syntax) = rayon::join(|| open_libraries(solution), || Syntax::parse(solution));
+        let symbols = Symbols::declare_with(opened, solution, &syntax);
+        (syntax, symbols)
+    }
+
     pub fn declare(solution: &Solution, syntax: &Syntax) -> Symbols {
-        let mut catalog = Catalog::new();
+        Symbols::declare_with(open_libraries(solution), solution, syntax)
+    }
+
+    fn declare_with(
+        (catalog, libraries): (Catalog, Libraries),
+        solution: &Solution,
+        syntax: &Syntax,
+    ) -> Symbols {
         let outline = |id| {
             Outline::read(syntax.file(id).tree.as_ref().map(|it| it.root_node()), &solution.file(id).text)
         };
         let files: Vec<_> = solution.file_ids().collect();
-        let (libraries, outlines): (_, Vec<_>) = rayon::join(
-            || Libraries::open(solution, &mut catalog),
-            || files.par_iter().copied().map(outline).collect(),
-        );
+        let outlines: Vec<_> = files.par_iter().copied().map(outline).collect();
         let mut symbols = Symbols {
             catalog,
             libraries,

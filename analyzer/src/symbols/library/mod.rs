@@ -12,7 +12,6 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 pub use generate::generate_index;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -99,8 +98,8 @@ impl Libraries {
             seen
         });
         let slots = origins.slots;
-        let assemblies: Vec<_> = slots[..analysed].par_iter().map(Slot::assembly).collect();
-        for (assembly, unit) in assemblies.into_iter().zip(first_unit as u32..) {
+        // One after another: a thread that waited for others here would take on some parsing, and enter them last.
+        for (assembly, unit) in slots[..analysed].iter().map(Slot::assembly).zip(first_unit as u32..) {
             enter(assembly.map_or(&[], Assembly::headers), Unit(unit), catalog);
         }
         Libraries { slots, first_unit: first_unit as u32, seen: seen.collect(), other_targets }

@@ -47,7 +47,12 @@ struct Mark<'a> {
 
 impl<'a> Tables<'a> {
     pub fn marks(self, table: TableId, row: u32) -> Marks<'a> {
-        let rows = self.keyed(row, |it: &CustomAttributeRaw| it.parent.row);
+        let first_from = |wanted: u32| match self.marked_rows {
+            [] => self.first_from(wanted, |it: &CustomAttributeRaw| it.parent.row),
+            marked => marked.partition_point(|&it| it < wanted) as u32 + 1,
+        };
+        let rows =
+            self.rows(first_from(row)..u32::MAX).take_while(|it: &CustomAttributeRaw| it.parent.row == row);
         Marks(rows.filter(|it| it.parent.tag == table).filter_map(|it| self.mark(&it)).collect())
     }
 

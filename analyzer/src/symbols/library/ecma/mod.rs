@@ -6,8 +6,9 @@ mod signature;
 mod tables;
 
 use std::path::Path;
+use std::sync::OnceLock;
 
-use dotscope::metadata::tables::{NestedClassRaw, TableId, TypeDefRaw};
+use dotscope::metadata::tables::{CustomAttributeRaw, NestedClassRaw, TableId, TypeDefRaw};
 use dotscope::{CilAssemblyView, ValidationConfig};
 use rustc_hash::FxHashMap;
 use tables::Tables;
@@ -23,6 +24,7 @@ const SEALED: u32 = 0x100;
 pub(super) struct Reader {
     view: CilAssemblyView,
     headers: Vec<Header>,
+    marked_rows: OnceLock<Vec<u32>>,
 }
 
 impl Reader {
@@ -30,7 +32,7 @@ impl Reader {
         let view = CilAssemblyView::from_path_with_validation(path, ValidationConfig::disabled())
             .map_err(|cause| cause.to_string())?;
         let headers = Tables::of(&view).ok_or("it has no metadata tables")?.headers();
-        Ok(Reader { view, headers })
+        Ok(Reader { view, headers, marked_rows: OnceLock::new() })
     }
 }
 
@@ -40,7 +42,11 @@ impl Assembly for Reader {
     }
 
     fn definition(&self, row: u32, id: TypeId, catalog: &Catalog) -> Option<Definition> {
-        members::Decoder { tables: Tables::of(&self.view)?, catalog, owner: id }.definition(row)
+        let tables = Tables::of(&self.view)?;
+        let marked_rows = self
+            .marked_rows
+            .get_or_init(|| tables.all().map(|it: CustomAttributeRaw| it.parent.row).collect());
+        members::Decoder { tables: tables.with_marked_rows(marked_rows), catalog, owner: id }.definition(row)
     }
 }
 

@@ -11,6 +11,8 @@ pub(super) struct Tables<'a> {
     header: &'a TablesHeader<'a>,
     strings: &'a Strings<'a>,
     blobs: Option<&'a Blob<'a>>,
+    /// For each row of the custom attributes, the row that it marks. Empty where few are looked up.
+    pub marked_rows: &'a [u32],
 }
 
 pub(super) trait Row<'a>: Sized + 'a {
@@ -41,7 +43,16 @@ rows! {
 
 impl<'a> Tables<'a> {
     pub fn of(view: &'a CilAssemblyView) -> Option<Self> {
-        Some(Tables { header: view.tables()?, strings: view.strings()?, blobs: view.blobs() })
+        Some(Tables {
+            header: view.tables()?,
+            strings: view.strings()?,
+            blobs: view.blobs(),
+            marked_rows: &[],
+        })
+    }
+
+    pub fn with_marked_rows(self, marked_rows: &'a [u32]) -> Self {
+        Tables { marked_rows, ..self }
     }
 
     pub fn string(self, index: u32) -> &'a str {
