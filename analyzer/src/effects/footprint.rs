@@ -86,10 +86,10 @@ impl Effects {
         self.context(program).static_constructor(ty).is_some()
     }
 
-    /// Whether the first use of the type does more than set its own statics.
+    /// Whether the first use of the type may fail, or does more than set its own statics.
     pub fn has_static_work(&self, program: &Program, ty: TypeId) -> bool {
         let node = self.graph.node(Key::StaticInit(ty));
-        node.is_some_and(|node| !self.graph.summary(self.context(program), node).accesses.is_empty())
+        node.is_some_and(|node| !self.graph.summary(self.context(program), node).accesses.is_blank())
     }
 
     fn context<'a>(&'a self, program: &'a Program) -> Context<'a> {

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::ir::{Arg, Body, Callee, ExprId, ExprKind, FunctionId, LocalId, Node, Operator, StmtId, StmtKind};
 use crate::placement::{MethodId, SiteId, StepId};
 use crate::sites::{Context, Sites};
-use crate::symbols::{MethodKind, Modifiers, RefKind};
+use crate::symbols::{FieldId, MethodKind, Modifiers, RefKind};
 
 pub(super) struct Shape {
     pub awaited: Awaited,
@@ -142,7 +142,32 @@ pub(super) fn can_be_followed(cx: Context, id: FunctionId) -> bool {
     let is_first_use = method.kind == MethodKind::Constructor || method.modifiers.contains(Modifiers::STATIC);
     let starts_type = cx.effects.has_static_constructor(cx.program, method.owner)
         && cx.effects.has_static_work(cx.program, method.owner);
-    !(has_gap || is_conditional || is_first_use && starts_type)
+    !(has_gap || is_conditional || is_first_use && starts_type || changes_its_parameters(cx, id))
+}
+
+/// A primary constructor's body stores its parameters last, which would undo what initializers and
+/// overrides have done to them by then.
+fn changes_its_parameters(cx: Context, function: FunctionId) -> bool {
+    let (symbols, constructor) = (&cx.program.symbols, cx.program.function(function).method);
+    let fields: Vec<FieldId> = symbols.parameter_fields(constructor).iter().flatten().copied().collect();
+    let assigns_one = |&initializer: &FunctionId| {
+        let body = cx.body(initializer);
+        let names_one = |place: ExprId| {
+            let mut found = false;
+            body.walk(Node::Expr(place), &mut |node| {
+                found |= matches!(node, Node::Expr(id) if matches!(body.exprs[id].kind, ExprKind::Field { field, .. } if fields.contains(&field)));
+            });
+            found
+        };
+        body.exprs.values().any(|expr| match &expr.kind {
+            ExprKind::Assign { target, .. } => names_one(*target),
+            kind => arguments(kind).iter().any(|arg| arg.ref_kind != RefKind::Value && names_one(arg.value)),
+        })
+    };
+    let initializers = || cx.effects.initializers(cx.program, symbols.method(constructor).owner, false);
+    !fields.is_empty()
+        && (fields.iter().any(|&field| !cx.effects.is_frozen(cx.program, field))
+            || initializers().iter().any(assigns_one))
 }
 
 /// Visits the places to which the body takes a reference that may be kept.

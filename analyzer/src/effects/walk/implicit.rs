@@ -3,6 +3,7 @@
 use super::Walker;
 use super::calls::{Invocation, Operand, Outcome};
 use crate::config::effect_rule::Callback;
+use crate::effects::Throws;
 use crate::effects::access::{Ignorance, Mode, Slot, Wait, World};
 use crate::effects::binding::Binding;
 use crate::effects::graph::Key;
@@ -68,6 +69,9 @@ impl<'a> Walker<'a> {
         for &function in self.cx.initializers(owner, true).iter().chain(&constructor) {
             let binding = Binding { place: function.body.0, ..Binding::default() };
             let (_, work) = self.capture(|walker| walker.apply(Key::Function(function), &binding));
+            if constructor.is_some() && work.throws == Throws::Really {
+                self.may_throw(Throws::Really);
+            }
             for &access in work.iter() {
                 let is_own = match access.value.root {
                     Root::Static(field) => self.cx.symbols().field(field).owner == owner,

@@ -132,7 +132,12 @@ impl<'a> Run<'a> {
         let plain = match arm.tests[..] {
             [test] if self.text(exprs[test].span.end, exprs[arm.value].span.start).trim() == "=>" => {
                 let before = self.text(0, exprs[test].span.start);
-                before.rfind(['{', ',']).and_then(|start| self.relation(subject, &before[start + 1..], test))
+                let is_code =
+                    |&at: &usize| before[..at].rsplit('\n').next().is_some_and(|line| !line.contains("//"));
+                before
+                    .rfind(['{', ','])
+                    .filter(is_code)
+                    .and_then(|start| self.relation(subject, &before[start + 1..], test))
             }
             _ => None,
         };

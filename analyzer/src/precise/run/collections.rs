@@ -126,6 +126,10 @@ impl<'a> Run<'a> {
         let mut values: Vec<Value> = items.iter().map(|&item| self.eval(item)).collect();
         self.unmodelled(Node::Expr(id));
         self.may_fail();
+        // `[]` is `Array.Empty`, which is not new.
+        if items.is_empty() && sizes.is_empty() && matches!(self.type_of(id), Type::Array(..)) {
+            return None;
+        }
         let length = match sizes.is_empty() {
             true => self.terms.constant(items.len() as u64, 32),
             false => self.term(size, Kind::INT),

@@ -12,6 +12,8 @@ use crate::ir::{ExprKind, FunctionId, Node, StmtId};
 use crate::placement::{Reach, SiteRef, StepId};
 use crate::precise::logic::{BOOL, Term};
 
+type CallStack = Vec<(FunctionId, Node)>;
+
 /// Whether a part of one site's statement may conflict with some of the steps after it.
 pub(crate) struct Question<'a> {
     pub function: FunctionId,
@@ -54,7 +56,7 @@ pub(super) struct Watch<'a> {
     pub hits: Vec<Hit>,
     accesses: Vec<Access>,
     /// By the nodes that lead to the access from the watched function, and how it is modelled.
-    numbers: FxHashMap<(Vec<(FunctionId, Node)>, Option<bool>), usize>,
+    numbers: FxHashMap<(CallStack, Option<bool>), usize>,
     conflicts: FxHashMap<(usize, usize), bool>,
 }
 
