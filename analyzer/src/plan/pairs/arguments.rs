@@ -205,7 +205,7 @@ impl Fit<'_> {
     }
 
     /// Whether the compiler might bind the new call to `rival`. It cannot when the arguments have the
-    /// twin's own types. A library's overloads are taken to agree with each other.
+    /// twin's own types. A library's overloads are taken to agree with each other, but `null` may fit several.
     fn may_prefer(&self, rival: &Signature, twin: &Signature) -> bool {
         let args = &self.call.args;
         let required = rival.params.iter().filter(|param| !param.is_optional && !param.is_params).count();
@@ -213,7 +213,7 @@ impl Fit<'_> {
             return false;
         }
         let symbols = &self.program.symbols;
-        let mut is_closer = false;
+        let (mut is_closer, mut is_untyped) = (false, false);
         for (arg, theirs) in args.iter().zip(&rival.types).filter(|(arg, _)| !arg.is_named) {
             let given = &self.body.exprs[arg.value].ty;
             let Some(meant) = arg.param.and_then(|index| twin.types.get(usize::from(index))) else {
@@ -224,9 +224,10 @@ impl Fit<'_> {
                     return false;
                 }
                 is_closer |= !may_convert(symbols, meant, theirs);
+                is_untyped |= *given == Type::Null;
             }
         }
-        is_closer && is_source(symbols, rival.id)
+        is_closer && is_source(symbols, rival.id) || is_untyped
     }
 
     fn is_query_for(&self, ours: &Type, theirs: &Type) -> bool {
