@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use asyncify_analyzer::{FileChange, Layout, Position};
 
+use super::cost::LaunchCost;
 use super::expected::{Expected, Failure};
 use crate::Error;
 use crate::results::{Outcome, Settings};
@@ -29,9 +30,9 @@ pub(crate) struct Rig {
     pub skipped_tests: Vec<String>,
     pub builds: u32,
     pub runs: u32,
-    /// How long the last build and the last launch took.
+    /// How long the last build took.
     pub build_cost: Duration,
-    pub launch_cost: Duration,
+    pub launch_cost: LaunchCost,
 }
 
 struct Standard {
@@ -189,7 +190,7 @@ impl Rig {
         let (mut reports, mut slowest) = (Vec::new(), Duration::ZERO);
         let learned = loop {
             reports.push(self.report(&runner, copy, &[]).await?);
-            slowest = slowest.max(self.launch_cost);
+            slowest = slowest.max(self.launch_cost.last());
             step();
             let learned = Expected::learn(&reports, &self.settings).or_else(|why| {
                 self.workspace.check_space()?;
@@ -244,7 +245,8 @@ impl Rig {
     ) -> Result<Report, Error> {
         let start = Instant::now();
         let mut report = runner.run(&self.launch(copy, environment)).await?;
-        (self.runs, self.launch_cost) = (self.runs + 1, start.elapsed());
+        self.runs += 1;
+        self.launch_cost.add(start.elapsed());
         // A program may print where it is.
         let name = copy.path().file_name().unwrap_or_default().to_string_lossy();
         for text in [&mut report.process.stdout, &mut report.process.stderr] {

@@ -46,13 +46,13 @@ impl Budget {
 
     /// How many pairs fit, after the warm-ups.
     pub fn pairs(&self, rig: &Rig) -> usize {
-        let pair = rig.launch_cost.as_secs_f64() * 2.2;
+        let pair = rig.launch_cost.usual().as_secs_f64() * 2.2;
         self.left().map_or(usize::MAX, |left| (left.as_secs_f64() / pair) as usize)
     }
 
     fn allows(&self, rig: &Rig, runs: u32) -> bool {
         let reserve =
-            rig.build_cost * CONFIRMATION_BUILDS + rig.launch_cost * (self.confirmation_runs + runs);
+            rig.build_cost * CONFIRMATION_BUILDS + rig.launch_cost.usual() * (self.confirmation_runs + runs);
         self.left().map_or(self.exhaustive || rig.runs < USUAL_RUNS, |left| left > reserve + rig.whole_cost())
     }
 

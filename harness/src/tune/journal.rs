@@ -139,11 +139,11 @@ impl Journal {
         self.run.verdict = Some(match (self.champion.take(), Estimate::of(pairs)) {
             (Some((best, patch)), Some(estimate)) => {
                 let verdict = estimate.verdict(threshold);
-                // The machine may have sped up or slowed down since the simulation's times were taken.
+                // The simulation predicts a saving. That is mostly waiting, which does not drift with the machine's speed.
                 let drift = median(&pairs.iter().map(|pair| pair.original_ms).collect::<Vec<_>>())
-                    / median(&self.run.original.samples_ms);
+                    - median(&self.run.original.samples_ms);
                 self.run.best = Some(Best {
-                    simulated_ms: best.simulated_ms.map(|ms| ms * drift),
+                    simulated_ms: best.simulated_ms.map(|ms| (ms + drift).max(0.0)),
                     median_ms: median(&pairs.iter().map(|pair| pair.best_ms).collect::<Vec<_>>()),
                     ratio: estimate.ratio,
                     interval: estimate.interval,
