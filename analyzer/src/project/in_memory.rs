@@ -42,7 +42,7 @@ impl Solution {
             global_usings: IMPLICIT_USINGS.map(String::from).into(),
             internals_visible_to: Vec::new(),
             nullable: true,
-            warns_of_suggestions: false,
+            raised_rules: Vec::new(),
             is_executable: true,
             is_test: false,
             is_packable: false,

@@ -109,7 +109,7 @@ impl Loader {
             global_usings: compilation.usings.clone(),
             internals_visible_to: compilation.friends.clone(),
             nullable: compilation.nullable,
-            warns_of_suggestions: compilation.warns_of_suggestions,
+            raised_rules: super::analyzers::raised_rules(surveyed.named_path(), compilation),
             is_executable: compilation.is_program && !is_test,
             is_test,
             is_packable: false,

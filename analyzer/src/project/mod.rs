@@ -1,5 +1,6 @@
 //! What is compiled, and against what. Knows nothing of C# syntax.
 
+mod analyzers;
 mod assets;
 mod cache;
 mod copy;
@@ -85,8 +86,8 @@ pub(crate) struct Project {
     /// Assembly names from the project file. Attributes in the source may name more.
     pub internals_visible_to: Vec<String>,
     pub nullable: bool,
-    /// `AnalysisMode` makes warnings of what the SDK's analyzers otherwise only suggest.
-    pub warns_of_suggestions: bool,
+    /// Analyzer rules that are warnings here, and not in every project.
+    pub raised_rules: Vec<&'static str>,
     pub is_executable: bool,
     pub is_test: bool,
     /// Others may compile against its public members.

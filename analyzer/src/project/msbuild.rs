@@ -55,6 +55,8 @@ pub struct Compilation {
     pub(super) friends: Vec<String>,
     pub(super) nullable: bool,
     pub(super) warns_of_suggestions: bool,
+    #[serde(default)]
+    pub(super) has_all_rules: bool,
     pub(super) is_program: bool,
     pub(super) is_test: Option<bool>,
 }
@@ -82,6 +84,7 @@ impl Compilation {
             "AnalysisMode" | "AnalysisLevel" => {
                 let modes = ["minimum", "recommended", "all", "allenabledbydefault"];
                 self.warns_of_suggestions |= modes.iter().any(|mode| lower.ends_with(mode));
+                self.has_all_rules |= modes[2..].iter().any(|mode| lower.ends_with(mode));
             }
             "OutputType" => self.is_program = lower.ends_with("exe"),
             "IsTestProject" => self.is_test = lower.parse().ok(),

@@ -242,3 +242,15 @@ proptest! {
         prop_assert_eq!(solution.projects.len(), 1);
     }
 }
+
+#[test]
+fn analyzer_rules_are_raised_by_mode_or_by_editorconfig() {
+    let raised = |properties: &str, config: &str| {
+        let files = [("App/App.csproj", &*sdk(properties, "")), ("App/A.cs", ""), (".editorconfig", config)];
+        load("App/App.csproj", &files).projects[0].raised_rules.clone()
+    };
+    assert_eq!(raised("", "# dotnet_diagnostic.CA1031.severity = warning"), [""; 0]);
+    assert_eq!(raised("", "[*.cs]\r\ndotnet_diagnostic.CA1031.severity = error # why"), ["CA1031"]);
+    assert_eq!(raised("<AnalysisMode>Recommended</AnalysisMode>", ""), ["CA1835", "CA2016"]);
+    assert_eq!(raised("<AnalysisLevel>latest-all</AnalysisLevel>", ""), ["CA1835", "CA2016", "CA1031"]);
+}

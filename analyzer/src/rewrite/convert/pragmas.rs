@@ -31,7 +31,7 @@ pub(super) fn add(program: &Program, plan: &Plan, own: &FilePlan, edits: &mut Ed
 fn rules_of_call(program: &Program, plan: &Plan, call: &NewCall) -> Vec<&'static str> {
     let (symbols, body) = (&program.symbols, program.body(call.at.function.body));
     let project = program.solution.project_of(body.file);
-    let twin = plan.awaits.get(&call.at).and_then(|new| new.twin).filter(|_| project.warns_of_suggestions);
+    let twin = plan.awaits.get(&call.at).and_then(|new| new.twin);
     let Some(twin) = twin else { return Vec::new() };
     let root = symbols.method(symbols.override_chain(twin).last().unwrap_or(twin));
     let takes_array = symbols.type_def(root.owner).full_name == "System.IO.Stream"
@@ -42,6 +42,7 @@ fn rules_of_call(program: &Program, plan: &Plan, call: &NewCall) -> Vec<&'static
     [(takes_array, "CA1835"), (has_token && call.adaptation.added.is_empty(), "CA2016")]
         .into_iter()
         .filter_map(|(applies, rule)| applies.then_some(rule))
+        .filter(|rule| project.raised_rules.contains(rule))
         .collect()
 }
 

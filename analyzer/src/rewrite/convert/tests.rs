@@ -280,7 +280,7 @@ fn analyzers_that_only_async_code_wakes_are_kept_quiet() {
  }
 "#;
     check_with(patch, |mut case| {
-        case.solution.projects[0].warns_of_suggestions = true;
+        case.solution.projects[0].raised_rules = vec!["CA1835"];
         case
     });
 }

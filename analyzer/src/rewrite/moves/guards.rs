@@ -153,7 +153,16 @@ impl Writer<'_, '_> {
                 format!("await {task}.WhenAll({cast}{}){}", names.join(", "), self.suffix(*first))
             }
         };
-        format!("try {{ {wait}; }}{eol}{indent}catch {{ /* {why} */ }}")
+        let line = format!("{eol}{indent}");
+        let is_frowned_on =
+            self.space.cx.program.solution.project_of(self.body.file).raised_rules.contains(&"CA1031");
+        let catch = match is_frowned_on {
+            true => {
+                format!("#pragma warning disable CA1031{line}catch{line}#pragma warning restore CA1031{line}")
+            }
+            false => "catch ".to_owned(),
+        };
+        format!("try {{ {wait}; }}{line}{catch}{{ /* {why} */ }}")
     }
 
     /// `WhenAll` warns about a `Task<string>` beside a `Task<string?>`, and we do not see the difference.
