@@ -12,6 +12,7 @@ const PROJECT: &str = r#"<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup>
   <OutputType>Exe</OutputType><TargetFramework>net8.0</TargetFramework><RollForward>Major</RollForward>
   <ImplicitUsings>enable</ImplicitUsings></PropertyGroup></Project>"#;
 
+/// One placement is the fastest by 15 ms or more, and it is not the maximal one.
 const PROGRAM: &str = r#"ThreadPool.SetMinThreads(16, 16);
 await Page();
 Console.WriteLine("page");
@@ -30,7 +31,7 @@ static async Task Body()
 {
     await Fetch();
     Thread.Sleep(40);
-    Thread.Sleep(40);
+    Thread.Sleep(60);
 }
 
 static async Task Fetch()
@@ -41,14 +42,14 @@ static async Task Fetch()
 
 static async Task Header()
 {
-    await Task.Delay(20);
-    Thread.Sleep(30);
-    Thread.Sleep(10);
+    await Task.Delay(50);
+    Thread.Sleep(20);
+    Thread.Sleep(20);
 }
 
 static async Task Footer()
 {
-    await Task.Delay(50);
+    await Task.Delay(40);
     Thread.Sleep(20);
     Thread.Sleep(20);
 }
