@@ -94,6 +94,9 @@ pub(crate) trait Oracle: Sync {
     /// Whether this later site's statement must not finish while the task is pending.
     fn must_finish_before(&self, at: SiteRef, later: SiteId) -> bool;
 
+    /// Whether the site must be through before a later one's await can fail, in the middle of its statement.
+    fn must_fail_before(&self, at: SiteRef, later: SiteId) -> bool;
+
     /// Someone runs beside the method, so its awaits must not come earlier than they are written.
     fn is_detached(&self, method: MethodId) -> bool;
 

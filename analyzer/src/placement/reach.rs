@@ -24,7 +24,7 @@ pub(crate) struct Pass {
     pub is_written: bool,
     /// It is written, and we could not have made it. So it stays.
     pub is_forced: bool,
-    /// The later sites whose statements must not finish before this await.
+    /// The later sites whose awaits or statements must not come before this await.
     pub behind: Vec<SiteId>,
 }
 
@@ -90,12 +90,11 @@ impl<O: Oracle> Walk<'_, O> {
                 }
                 _ => self.step(item.whole()?, state)?,
             };
-            if let Some(later) = item.whole().and_then(|step| method.steps[step].finishes)
-                && later != self.at.site
-                && self.oracle.must_finish_before(self.at, later)
-            {
-                state.behind.push(later);
-            }
+            let Some(step) = item.whole().map(|step| &method.steps[step]) else { continue };
+            let finishing = step.finishes.filter(|&later| later != self.at.site);
+            state.behind.extend(finishing.filter(|&later| self.oracle.must_finish_before(self.at, later)));
+            let starting = step.starts.filter(|_| step.starts != step.finishes);
+            state.behind.extend(starting.filter(|&later| self.oracle.must_fail_before(self.at, later)));
         }
         Some(state)
     }

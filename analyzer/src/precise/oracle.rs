@@ -68,6 +68,10 @@ impl Oracle for Precise<'_> {
         self.judge.may_split(at, whole)
     }
 
+    fn must_fail_before(&self, at: SiteRef, later: SiteId) -> bool {
+        self.judge.must_fail_before(at, later)
+    }
+
     fn is_detached(&self, method: MethodId) -> bool {
         self.judge.is_detached(method)
     }

@@ -56,6 +56,11 @@ impl Oracle for Judge<'_> {
         self.view(at).must_finish_before(later)
     }
 
+    fn must_fail_before(&self, at: SiteRef, later: SiteId) -> bool {
+        let view = self.view(at);
+        self.cx.minds_failures && !view.may_fail_during(view.other(later))
+    }
+
     fn is_detached(&self, method: MethodId) -> bool {
         self.sites.detached[method]
     }

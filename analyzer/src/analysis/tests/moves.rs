@@ -120,3 +120,21 @@ fn comments_tabs_and_line_ends_are_kept() {
     let analysis = analyze(&source(before), false);
     assert_eq!(text(&analysis, &analysis.maximal()), source(after));
 }
+
+#[test]
+fn a_result_that_must_be_kept_comes_before_every_await_of_a_later_statement() {
+    for later in [
+        r#"var b = await Read("b") + await Read("c"); return b;"#,
+        r#"return await Read("b") + await Read("c");"#,
+    ] {
+        let analysis =
+            analyze(&CLASS.replace("BODY", &format!(r#"count = (await Read("a")).Length; {later}"#)), false);
+        let texts: Vec<String> = analysis.variants().map(|variant| text(&analysis, &variant)).collect();
+        assert!(texts.len() > 1);
+        for text in texts {
+            let body = text.split_once("M(bool flag)").unwrap().1;
+            let before_it_is_kept = body.split_once("count = ").unwrap().0;
+            assert!(!before_it_is_kept.to_lowercase().contains("await read"), "{body}");
+        }
+    }
+}
