@@ -12,7 +12,10 @@ impl Analysis {
         super::with_deep_stack(|| {
             let plan = &self.space.plan;
             let count = self.space.placements.lattice.count();
-            let careless = self.space_for(self.space.premises.careless());
+            let (careless, (blockers, stats)) = rayon::join(
+                || self.space_for(self.space.premises.careless()),
+                || (self.blockers(), self.stats()),
+            );
             let converted = plan.converted.iter().map(|at| ConvertedCall {
                 at: self.name_position(at.function, at.call),
                 call: self.call_name(at.function, at.call),
@@ -29,8 +32,8 @@ impl Analysis {
                 variants_without_exceptions: careless.placements.lattice.count().number.to_string(),
                 converted: converted.collect(),
                 blocked: blocked.collect(),
-                blockers: self.blockers(),
-                stats: self.stats(),
+                blockers,
+                stats,
             }
         })
     }

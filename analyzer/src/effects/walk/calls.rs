@@ -347,7 +347,9 @@ impl<'a> Walker<'a> {
         self.out.may_not_end |= self.enters_recursion(node) && !summary.accesses.touches_outside();
         self.facts.heap.apply(self.cx, &summary, binding, call);
         let (cx, heap) = (self.cx, &self.facts.heap);
-        heap.instantiate(cx, binding, call, &summary.accesses, &mut self.out);
+        if summary.accesses.is_total() || !self.will_redo_accesses() {
+            heap.instantiate(cx, binding, call, &summary.accesses, &mut self.out);
+        }
         // Its task is not one from elsewhere, or the blame would go to the await.
         if summary.is_total
             && key.method(cx).is_some_and(|id| cx.class(&cx.symbols().method(id).returns) == Class::Task)

@@ -114,6 +114,8 @@ struct Walker<'a> {
     /// Locals that a reference points to.
     referenced: FxHashSet<LocalId>,
     handlers: u32,
+    /// How many enclosing captures may put what they get into the heap.
+    captures: u32,
     has_been_outside: bool,
     twin: Option<(ExprId, MethodId)>,
     is_recording: bool,
@@ -136,6 +138,7 @@ impl<'a> Walker<'a> {
             started: FxHashSet::default(),
             referenced: FxHashSet::default(),
             handlers: 0,
+            captures: 0,
             has_been_outside: false,
             twin: None,
             is_recording: false,
@@ -230,7 +233,7 @@ impl<'a> Walker<'a> {
             Node::Stmt(id) => id.into_raw().into_u32() | Site::STATEMENT,
         };
         let result = if self.is_recording {
-            let (result, accesses) = self.capture(work);
+            let (result, accesses) = self.apart(work);
             if accesses.is_blank() {
                 self.facts.accesses.remove(&node);
             } else {
@@ -249,11 +252,25 @@ impl<'a> Walker<'a> {
         self.here = Witness { origin, at, method: None, via: None };
     }
 
-    /// Keeps the accesses of `work` apart.
+    /// Keeps the accesses of `work` apart, for further use.
     fn capture<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Accesses) {
+        self.captures += 1;
+        let captured = self.apart(work);
+        self.captures -= 1;
+        captured
+    }
+
+    fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Accesses) {
         let outer = std::mem::take(&mut self.out);
         let result = work(self);
         (result, std::mem::replace(&mut self.out, outer))
+    }
+
+    /// Another pass will follow and find these accesses again, and nothing in this one needs them.
+    fn will_redo_accesses(&self) -> bool {
+        let is_iterator =
+            || self.facts.heap.function.is_some_and(|id| self.cx.program.function(id).is_iterator);
+        self.facts.heap.is_stale && self.captures == 0 && !is_iterator()
     }
 
     fn touch(&mut self, values: &Values, slot: Slot, mode: Mode) {
