@@ -148,6 +148,27 @@ fn a_stopped_run_leaves_nothing_behind_and_is_resumed() {
 }
 
 #[test]
+fn a_narrow_win_must_be_won_again() {
+    if !needs_sdk() {
+        return;
+    }
+    for (later_cost, verdict) in [(100, "same"), (90, "faster")] {
+        let sandbox = sandbox();
+        // The first launch is the warm-up.
+        let variant = format!(
+            r#"cd "$OUTSIDE"; echo >> launches
+            case $(($(wc -l < launches))) in 2) echo cost 99;; [13-7]) echo cost 80;; *) echo cost {later_cost};; esac"#
+        );
+        let run = Run::of(&mut tune(&sandbox, &variant, &["--json", "--pairs", "6"])).succeeds().json();
+        assert_eq!(run["verdict"], verdict);
+        assert_eq!(run["best"]["median_ms"].as_f64(), Some(f64::from(later_cost)));
+        assert!(run["notes"].to_string().contains("narrow win (0.800, 0.800 to 0.990)"), "{}", run["notes"]);
+        assert_eq!(sandbox.read("launches").len(), 1 + 6 + 6);
+        assert_eq!(sandbox.path("app/.asyncify/best.patch").exists(), verdict == "faster");
+    }
+}
+
+#[test]
 fn the_budget_ends_even_a_hung_original() {
     if !needs_sdk() {
         return;

@@ -42,6 +42,11 @@ impl Estimate {
         }
     }
 
+    /// A win whose interval does not keep even half the gain. Chance alone gives one in 40 noisy tunings.
+    pub fn is_narrow_win(&self, threshold: f64) -> bool {
+        self.verdict(threshold) == Verdict::Faster && self.interval[1] > self.ratio.sqrt()
+    }
+
     /// About how many more pairs would give a verdict, if the ratio is what it seems.
     pub fn more_pairs(&self, threshold: f64) -> u32 {
         let half_width = (self.interval[1] / self.interval[0]).ln() / 2.0;
@@ -116,6 +121,14 @@ mod tests {
         let found = estimate(&[0.8, 0.81, 0.79, 0.8, 0.82, 0.78, 0.8, 0.81, 0.79, 1.2]).unwrap();
         assert_eq!(found.verdict(0.02), Verdict::Faster);
         assert!((found.ratio - 0.8).abs() < 0.01);
+    }
+
+    #[test]
+    fn only_a_win_that_is_close_to_chance_is_narrow() {
+        let is_narrow = |ratios: [f64; 6]| estimate(&ratios).unwrap().is_narrow_win(0.02);
+        assert!(is_narrow([0.8, 0.99, 0.85, 0.9, 0.78, 0.88]));
+        assert!(!is_narrow([0.8, 0.84, 0.85, 0.82, 0.78, 0.88]));
+        assert!(!is_narrow([0.8, 1.01, 0.85, 0.9, 0.78, 0.88]));
     }
 
     #[test]

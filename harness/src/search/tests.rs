@@ -43,6 +43,11 @@ impl<F: Fn(&Places) -> f64> Machine<F> {
     fn confirm(&mut self, champion: &Ranked<Places>, rng: &mut Rng) -> Estimate {
         let ms = (self.true_ms)(&champion.variant);
         let planned = stats::plan_pairs(self.noise, champion.ms / 100.0, THRESHOLD);
+        let first = self.pairs(ms, planned, rng);
+        if first.is_narrow_win(THRESHOLD) { self.pairs(ms, planned, rng) } else { first }
+    }
+
+    fn pairs(&mut self, ms: f64, planned: usize, rng: &mut Rng) -> Estimate {
         let pair = |original_first| {
             if original_first {
                 Pair { original_ms: self.launch(100.0), best_ms: self.launch(ms) }
@@ -92,11 +97,11 @@ fn field(size: usize) -> Vec<Places> {
     (0..size).map(|place| vec![place]).collect()
 }
 
-/// Over 1,000 tunings of 32 variants with 3% noise: how often `faster` was claimed, and the interval held.
-async fn trials(true_ms: impl Fn(&Places) -> f64) -> (usize, usize) {
+/// Over 1,000 tunings of 32 variants at this noise: how often `faster` was claimed, and the interval held.
+async fn trials(noise: f64, true_ms: impl Fn(&Places) -> f64) -> (usize, usize) {
     let (mut wins, mut covered) = (0, 0);
     for seed in 0..1000 {
-        let (mut machine, mut rng) = (Machine::new(32, 0.03, seed, &true_ms), Rng::with_seed(!seed));
+        let (mut machine, mut rng) = (Machine::new(32, noise, seed, &true_ms), Rng::with_seed(!seed));
         let champion = screen(&mut machine, field(32), &mut rng).await.unwrap().remove(0);
         assert!(machine.runs <= screening_runs(32));
         let estimate = machine.confirm(&champion, &mut rng);
@@ -104,20 +109,22 @@ async fn trials(true_ms: impl Fn(&Places) -> f64) -> (usize, usize) {
         wins += usize::from(estimate.verdict(THRESHOLD) == Verdict::Faster);
         covered += usize::from((low..=high).contains(&(true_ms(&champion.variant) / 100.0)));
     }
-    println!("{wins} wins, {covered} intervals held");
+    println!("noise {noise}: {wins} wins, {covered} intervals held");
     (wins, covered)
 }
 
 #[tokio::test]
 async fn equal_variants_rarely_win() {
-    let (wins, covered) = trials(|_| 100.0).await;
-    assert!(wins <= 25, "{wins} false wins");
-    assert!(covered >= 935, "{covered} intervals held the truth");
+    for noise in [0.03, 0.2] {
+        let (wins, covered) = trials(noise, |_| 100.0).await;
+        assert!(wins <= 4, "{wins} false wins");
+        assert!(covered >= 935, "{covered} intervals held the truth");
+    }
 }
 
 #[tokio::test]
 async fn one_small_gain_among_many_is_found() {
-    let (wins, _) = trials(|places| if places[0] == 20 { 95.0 } else { 100.0 }).await;
+    let (wins, _) = trials(0.03, |places| if places[0] == 20 { 95.0 } else { 100.0 }).await;
     assert!(wins >= 800, "found {wins} times");
 }
 

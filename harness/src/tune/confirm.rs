@@ -5,7 +5,7 @@ use asyncify_analyzer::{Patch, Variant};
 use super::lab::Lab;
 use crate::Error;
 use crate::measure::Scope;
-use crate::measure::stats::{self, FEWEST_PAIRS};
+use crate::measure::stats::{self, Estimate, FEWEST_PAIRS};
 use crate::results::{Best, Confirmation, Outcome, Pair, Strategy};
 use crate::search::pair_orders;
 use crate::workspace::Folder;
@@ -22,7 +22,7 @@ pub(super) async fn confirm(lab: &mut Lab<'_>, mut ranked: Vec<Variant>) -> Resu
         lab.progress.step();
         lab.renew_original().await?;
         lab.journal.champion = Some(describe(lab, &variant, &id, rank == 0));
-        if run_pairs(lab, &id, &copy).await? {
+        if run_pairs(lab, &id, &copy).await? && repeat_narrow_win(lab, &id, &copy).await? {
             return Ok(());
         }
         (lab.journal.champion, lab.journal.run.confirmation) = (None, None);
@@ -76,6 +76,24 @@ async fn run_pairs(lab: &mut Lab<'_>, id: &str, copy: &Folder) -> Result<bool, E
         lab.progress.step();
     }
     Ok(true)
+}
+
+/// A narrow win must be won again, and then only the new pairs count. False if the champion fails.
+async fn repeat_narrow_win(lab: &mut Lab<'_>, id: &str, copy: &Folder) -> Result<bool, Error> {
+    let run = &mut lab.journal.run;
+    let Some(confirmation) = &mut run.confirmation else { return Ok(true) };
+    let narrow = Estimate::of(&confirmation.pairs).filter(|it| it.is_narrow_win(run.settings.threshold));
+    let Some(Estimate { ratio, interval: [low, high], .. }) = narrow else { return Ok(true) };
+    if lab.budget.pairs(lab.rig) < confirmation.pairs.len() {
+        lab.journal
+            .note("The win is narrow, and the budget left no time to repeat it. Tune again to be sure.");
+        return Ok(true);
+    }
+    confirmation.pairs.clear();
+    lab.journal.note(format!(
+        "The first pairs gave a narrow win ({ratio:.3}, {low:.3} to {high:.3}), so new pairs were run. Only those count."
+    ));
+    run_pairs(lab, id, copy).await
 }
 
 /// Fixes the number of pairs, from what screening saw.
