@@ -51,4 +51,6 @@ pub(crate) enum Condition {
     DatabaseQuery,
     /// No timeout is set that binds only blocking calls.
     NoTimeout,
+    /// The same, for a type whose timeout is set from the start. No source is seen to meet it.
+    NoDefaultTimeout,
 }

@@ -24,6 +24,11 @@ pub(super) static TIMEOUT: Reason = Reason {
     code: "blocking-timeout",
     message: "a timeout is set that binds only blocking calls; use a cancellation token instead",
 };
+static DEFAULT_TIMEOUT: Reason = Reason {
+    code: "blocking-timeout",
+    message: "the type has a timeout from the start, which its async twin ignores; use a client that keeps it, \
+              such as `HttpClient`",
+};
 
 const TIMEOUTS: &[&str] = &[
     "System.IO.Stream.set_ReadTimeout",
@@ -65,6 +70,7 @@ pub(super) fn check(survey: &Survey, site: &Site, pair: &Pair) -> Verdict {
     }
     match pair.requires {
         Some(Condition::NoTimeout) => TIMEOUT.when(sets_timeouts(survey))?,
+        Some(Condition::NoDefaultTimeout) => return Err(&DEFAULT_TIMEOUT),
         Some(Condition::DatabaseQuery) => {
             QUERY.when(!operands.first().is_some_and(|&query| starts_at_table(survey, function, query)))?
         }
@@ -203,6 +209,15 @@ mod tests {
             var client = new System.Net.Sockets.TcpClient { ReceiveTimeout = 5 };
             new StreamReader(client.GetStream()).ReadLine(); //= blocking-timeout
             new StreamReader(File.OpenRead("a")).ReadLine(); //= converted"#,
+        );
+    }
+
+    #[test]
+    fn a_type_with_a_default_timeout_stays_and_says_why() {
+        check(
+            r#"
+            System.Net.WebRequest.Create("http://a").GetResponse(); //= blocking-timeout
+            new System.Net.Mail.SmtpClient().Send("a", "b", "c", "d"); //= blocking-timeout"#,
         );
     }
 }
