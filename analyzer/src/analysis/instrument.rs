@@ -6,7 +6,6 @@ use crate::ir::Program;
 use crate::placement::SiteRef;
 use crate::rewrite::{self, probes};
 use crate::symbols::Symbols;
-use crate::syntax::Syntax;
 
 const LONGEST_LABEL: usize = 40;
 
@@ -58,8 +57,7 @@ impl Analysis {
                 return probes::latency::add(self.program(), rules);
             }
             let solution = self.solution().with_changes(changes);
-            let syntax = Syntax::parse(&solution);
-            let symbols = Symbols::declare(&solution, &syntax);
+            let (syntax, symbols) = Symbols::read(&solution);
             probes::latency::add(&Program::lower(solution, syntax, symbols), rules)
         });
         let mut delayed = self.to_changes(texts);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::hazards::by_name;
-use super::query::{enclosing_types, is_nested_function, lineage, text_of};
+use super::query::{enclosing_types, has_local_name, is_nested_function, lineage, text_of};
 use super::survey::Survey;
 use super::tree::span_of;
 use crate::ir::Node;
@@ -63,11 +63,10 @@ impl<'a> Namer<'a> {
                 words(&text_of(survey.program, function)[code.range()]).any(|word| word == name)
             });
         }
-        survey.graph.uses_of(member).any(|used| {
-            let body = survey.body(used.function);
-            body.locals.values().any(|local| local.name == name)
-                || body.functions[1..].iter().any(|nested| survey.symbols.method(nested.method).name == name)
-        })
+        survey
+            .graph
+            .uses_of(member)
+            .any(|used| has_local_name(survey.symbols, survey.body(used.function), name))
     }
 
     fn is_member_name(&self, member: MethodId, name: &str) -> bool {
@@ -100,16 +99,11 @@ impl<'a> Namer<'a> {
 
     /// Whether no call can be meant for one and bind to the other.
     fn can_overload(&self, ours: &Method, theirs: &Method) -> bool {
-        let fewest = |method: &Method| {
-            method.params.iter().filter(|param| !param.is_optional && !param.is_params).count()
-        };
-        let most = |method: &Method| {
-            if method.params.iter().any(|param| param.is_params) { usize::MAX } else { method.params.len() }
-        };
+        let (our_counts, their_counts) = (ours.argument_counts(), theirs.argument_counts());
+        let fewest = *our_counts.start().max(their_counts.start());
         let symbols = self.survey.symbols;
-        let shared = ours.params.iter().zip(&theirs.params).take(fewest(ours).max(fewest(theirs)));
-        fewest(ours) > most(theirs)
-            || fewest(theirs) > most(ours)
+        let shared = ours.params.iter().zip(&theirs.params).take(fewest);
+        fewest > *our_counts.end().min(their_counts.end())
             || shared.into_iter().any(|(a, b)| super::pairs::are_unrelated(symbols, &a.ty, &b.ty))
     }
 }

@@ -1,9 +1,9 @@
 //! Small questions about symbols that many rules ask.
 
-use crate::ir::{Body, Call, Callee, ExprId, FunctionId, Program};
+use crate::ir::{Body, Call, Callee, ExprId, FunctionId, Local, Program};
 use crate::project::{Project, ProjectId};
 use crate::symbols::{
-    Attribute, Method, MethodId, MethodKind, Modifiers, Symbols, Type, TypeId, TypeKind, Visibility,
+    Attribute, Method, MethodId, MethodKind, Modifiers, RefKind, Symbols, Type, TypeId, TypeKind, Visibility,
 };
 
 const STREAM_TYPES: &[&str] = &[
@@ -117,6 +117,17 @@ pub(super) fn is_stream_like(symbols: &Symbols, ty: &Type) -> bool {
 /// It can live only on the stack.
 pub(crate) fn is_ref_like(symbols: &Symbols, ty: &Type) -> bool {
     ty.definition().is_some_and(|id| symbols.type_def(id).modifiers.contains(Modifiers::REF_LIKE))
+}
+
+/// Whether a variable or local function anywhere in the member has this name.
+pub(super) fn has_local_name(symbols: &Symbols, body: &Body, name: &str) -> bool {
+    body.locals.values().any(|local| local.name == name)
+        || body.functions[1..].iter().any(|nested| symbols.method(nested.method).name == name)
+}
+
+/// A span or reference, which cannot live across an await.
+pub(crate) fn is_stack_only(symbols: &Symbols, local: &Local) -> bool {
+    local.ref_kind != RefKind::Value || is_ref_like(symbols, &local.ty)
 }
 
 /// The ancestor of a type, with the arguments that the type gives it.

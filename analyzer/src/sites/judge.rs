@@ -146,7 +146,9 @@ impl<'a> SiteView<'a> {
             self.check_locals(code)?;
         }
         refuse(!self.flow.is_editable, Obstacle::NotEditable)?;
-        if let Some(local) = sinking::lasting_reference(self, code).filter(|_| !self.cx.uses_threads()) {
+        if !self.cx.uses_threads()
+            && let Some(local) = sinking::lasting_reference(self, code)
+        {
             return Err(Obstacle::LiveSpan(local));
         }
         if let Form::Stored { awaits } = &source.form {

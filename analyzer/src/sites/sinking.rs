@@ -4,10 +4,10 @@ use super::code::Code;
 use super::judge::SiteView;
 use super::uses::Uses;
 use super::{Context, Form};
-use crate::ir::{Body, CallForm, ExprId, ExprKind, FunctionId, Local, LocalId, Node, StmtId, StmtKind};
-use crate::plan::is_ref_like;
+use crate::ir::{Body, CallForm, ExprId, ExprKind, FunctionId, LocalId, Node, StmtId, StmtKind};
+use crate::plan::is_stack_only;
 use crate::span::Span;
-use crate::symbols::{Known, RefKind, Type};
+use crate::symbols::{Known, Type};
 use crate::words::has_word;
 
 /// How a statement is written when its await sinks into the arms of an `if`.
@@ -124,10 +124,10 @@ pub(super) fn lasting_reference(site: SiteView, code: &Code) -> Option<LocalId> 
             expr.span.start >= declaring.end && matches!(expr.kind, ExprKind::Local(used) if used == local)
         })
     };
-    let is_stack_only =
-        |local: &Local| local.ref_kind != RefKind::Value || is_ref_like(&site.cx.program.symbols, &local.ty);
-    locals_in(body, function, declaring)
-        .find(|&local| is_stack_only(&body.locals[local]) && (is_disposed_later || is_used_later(local)))
+    let symbols = &site.cx.program.symbols;
+    locals_in(body, function, declaring).find(|&local| {
+        is_stack_only(symbols, &body.locals[local]) && (is_disposed_later || is_used_later(local))
+    })
 }
 
 /// A local that the site's statement vouches for with `!`, which later code relies on to compile cleanly.

@@ -1,3 +1,4 @@
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -231,6 +232,12 @@ pub(crate) struct Method {
 }
 
 impl Method {
+    /// How many arguments a call may give it.
+    pub fn argument_counts(&self) -> RangeInclusive<usize> {
+        let fewest = self.params.iter().filter(|param| !param.is_optional && !param.is_params).count();
+        fewest..=if self.params.iter().any(|param| param.is_params) { usize::MAX } else { self.params.len() }
+    }
+
     /// Whether the runtime holds a lock while it runs.
     pub fn is_synchronized(&self) -> bool {
         let attributes = self.attributes.iter().filter(|attribute| attribute.name == "MethodImpl");

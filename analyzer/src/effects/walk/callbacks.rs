@@ -154,13 +154,12 @@ impl<'a> Walker<'a> {
     /// The library's own `ToString`. That of a collection only gives the name of its type.
     fn read_as_text(&mut self, ty: &Type, values: &Values) {
         let tag = Tag::of(ty);
-        if tag == Tag::ANY && self.cx.class(ty) == Class::Object {
+        let class = self.cx.class(ty);
+        if class.has_library_state() || tag == Tag::ANY && class == Class::Object {
             self.touch(values, Slot::State(tag), Mode::Read);
-        } else if self.cx.class(ty).has_library_state() {
-            self.touch(values, Slot::State(tag), Mode::Read);
-            if ty.arguments().is_empty() {
-                self.touch(&self.facts.heap.below(values), Slot::All(tag), Mode::Read);
-            }
+        }
+        if class.has_library_state() && ty.arguments().is_empty() {
+            self.touch(&self.facts.heap.below(values), Slot::All(tag), Mode::Read);
         }
     }
 

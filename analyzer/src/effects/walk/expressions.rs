@@ -139,13 +139,9 @@ impl<'a> Walker<'a> {
     fn concatenate(&mut self, id: ExprId, parts: &[ExprId]) -> Values {
         for &part in parts {
             let values = self.eval(part);
-            self.format(&Operand::new(values, self.type_of(part)));
+            self.call_back(Callback::ToString, self.type_of(part), &values);
         }
         if each_constant_part(self.body(), id, &mut |_| {}) { self.text(id) } else { Value::ANY_TEXT.into() }
-    }
-
-    fn format(&mut self, operand: &Operand<'a>) {
-        self.call_back(Callback::ToString, operand.ty, &operand.values);
     }
 
     fn binary(&mut self, id: ExprId, op: Operator, left: ExprId, right: ExprId) -> Values {
@@ -187,7 +183,7 @@ impl<'a> Walker<'a> {
         if op.is_some() {
             self.check_divisor(op, value);
             if let Some(value) = value.filter(|_| ty.is(Known::String)) {
-                self.format(&Operand::new(values.clone(), self.type_of(value)));
+                self.call_back(Callback::ToString, self.type_of(value), &values);
             }
             values.add_all(&self.read(&place, ty));
             values.add(Value::ANY_TEXT);

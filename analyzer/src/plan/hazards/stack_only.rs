@@ -3,7 +3,9 @@
 use super::{Reason, Verdict};
 use crate::ir::{Arg, Body, ExprId, ExprKind, FunctionId, Local, LocalId, Node, Operator, StmtKind};
 use crate::plan::candidates::Site;
-use crate::plan::query::{callee, is_ref_like, language, method_of, operands, project_of, text_of};
+use crate::plan::query::{
+    callee, is_ref_like, is_stack_only, language, method_of, operands, project_of, text_of,
+};
 use crate::plan::survey::Survey;
 use crate::plan::tree::{exprs_in, stmts_in};
 use crate::symbols::{Method, MethodId, Modifiers, RefKind, Symbols, Type};
@@ -51,13 +53,13 @@ pub(in crate::plan) fn has_locals(survey: &Survey, function: FunctionId) -> bool
 }
 
 pub(super) fn has_stack_signature(symbols: &Symbols, method: &Method) -> bool {
-    let is_stack_only = |ty: &Type| matches!(ty, Type::Pointer(_)) || is_ref_like(symbols, ty);
+    let is_stack_type = |ty: &Type| matches!(ty, Type::Pointer(_)) || is_ref_like(symbols, ty);
     let has_stack_this = !method.modifiers.contains(Modifiers::STATIC)
         && symbols.type_def(method.owner).modifiers.contains(Modifiers::REF_LIKE);
     method.returns_by_ref
         || has_stack_this
-        || is_stack_only(&method.returns)
-        || method.params.iter().any(|param| param.ref_kind != RefKind::Value || is_stack_only(&param.ty))
+        || is_stack_type(&method.returns)
+        || method.params.iter().any(|param| param.ref_kind != RefKind::Value || is_stack_type(&param.ty))
 }
 
 /// Whether a variable or the result is of a type parameter, in a file where one `allows ref struct`.
@@ -69,11 +71,9 @@ fn may_hold_ref_struct(survey: &Survey, function: FunctionId) -> bool {
 }
 
 fn locals<'a>(survey: &'a Survey, function: FunctionId) -> impl Iterator<Item = LocalId> + 'a {
-    let is_stack_only = move |local: &Local| {
-        local.function == function.index
-            && (local.ref_kind != RefKind::Value || is_ref_like(survey.symbols, &local.ty))
-    };
-    survey.body(function).locals.iter().filter(move |(_, local)| is_stack_only(local)).map(|(id, _)| id)
+    let counts =
+        move |local: &Local| local.function == function.index && is_stack_only(survey.symbols, local);
+    survey.body(function).locals.iter().filter(move |(_, local)| counts(local)).map(|(id, _)| id)
 }
 
 /// Whether a statement keeps an enumerator or a resource that is a `ref struct`.

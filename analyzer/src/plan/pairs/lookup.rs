@@ -2,12 +2,13 @@
 
 use super::{Request, are_unrelated};
 use crate::config::{Config, PairEntry, Twin};
-use crate::ir::{Call, CallForm, Program};
+use crate::ir::{Arg, Call, CallForm, Program};
 use crate::plan::CallRef;
 use crate::plan::query::{
-    enclosing_types, has_attribute, is_nested_function, lineage, method_of, project_id,
+    enclosing_types, has_attribute, has_local_name, is_nested_function, lineage, method_of, project_id,
 };
-use crate::symbols::{Member, MethodId, Modifiers, Symbols, TypeId, Visibility};
+use crate::project::ProjectId;
+use crate::symbols::{Member, Method, MethodId, Modifiers, Param, Symbols, TypeId, Visibility};
 
 pub(super) struct Named<'a> {
     /// Nearest type first.
@@ -26,7 +27,7 @@ pub(super) fn named<'a>(program: &Program, config: &'a Config, request: &Request
     }
     let start = request.receiver.definition().filter(|&id| symbols.derives_from(id, method.owner));
     let types: Vec<_> = lineage(symbols, start.unwrap_or(method.owner)).collect();
-    let find = |types: &[TypeId], name: &str| methods_named(symbols, request, types, name);
+    let find = |types: &[TypeId], name: &str| methods_named(symbols, request.project, types, name);
     let usual = find(&types, &format!("{}Async", method.name));
     let full_names: Vec<_> =
         types.iter().map(|&id| format!("{}.{}", symbols.type_def(id).full_name, method.name)).collect();
@@ -53,8 +54,8 @@ pub(super) fn named<'a>(program: &Program, config: &'a Config, request: &Request
     (!usual.is_empty()).then_some(Named { methods: usual, home: None, entry: None })
 }
 
-fn methods_named(symbols: &Symbols, request: &Request, types: &[TypeId], name: &str) -> Vec<MethodId> {
-    let members = types.iter().flat_map(|&id| symbols.members_named(request.project, id, name));
+fn methods_named(symbols: &Symbols, project: ProjectId, types: &[TypeId], name: &str) -> Vec<MethodId> {
+    let members = types.iter().flat_map(|&id| symbols.members_named(project, id, name));
     members.filter_map(|member| if let Member::Method(id) = member { Some(id) } else { None }).collect()
 }
 
@@ -66,29 +67,21 @@ pub(super) fn is_hidden(program: &Program, at: CallRef, call: &Call, twin: Metho
     let declares = |id| lineage(symbols, id).any(|id| !symbols.members_named(project, id, name).is_empty());
     if call.form == CallForm::Extension {
         let extended = call.args.first().and_then(|this| body.exprs[this.value].ty.definition());
-        let takes_call = |other: &MethodId| {
-            let params = &symbols.method(*other).params;
-            let given = call.args.len() - 1;
-            params.iter().filter(|param| !param.is_optional && !param.is_params).count() <= given
-                && params
-                    .iter()
-                    .zip(&call.args[1..])
-                    .all(|(param, arg)| !are_unrelated(symbols, &body.exprs[arg.value].ty, &param.ty))
-                && (given <= params.len() || params.iter().any(|param| param.is_params))
+        let takes_call = |other: &Method| {
+            let fits =
+                |(param, arg): (&Param, &Arg)| !are_unrelated(symbols, &body.exprs[arg.value].ty, &param.ty);
+            other.argument_counts().contains(&(call.args.len() - 1))
+                && other.params.iter().zip(&call.args[1..]).all(fits)
         };
-        let members = extended
+        let types: Vec<_> = extended.into_iter().flat_map(|id| lineage(symbols, id)).collect();
+        return methods_named(symbols, project, &types, name)
             .into_iter()
-            .flat_map(|id| lineage(symbols, id))
-            .flat_map(|id| symbols.members_named(project, id, name));
-        return members
-            .into_iter()
-            .any(|member| matches!(member, Member::Method(other) if takes_call(&other)));
+            .any(|id| takes_call(symbols.method(id)));
     }
     let is_unqualified = call.name_span.start == body.exprs[at.call].span.start;
     let nearest = || enclosing_types(symbols, method_of(program, at.function).owner).find(|&id| declares(id));
     is_unqualified
-        && (body.locals.values().any(|local| local.name == *name)
-            || body.functions[1..].iter().any(|nested| symbols.method(nested.method).name == *name)
+        && (has_local_name(symbols, body, name)
             || nearest().is_some_and(|id| !symbols.derives_from(id, home)))
 }
 
