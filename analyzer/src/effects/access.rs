@@ -65,6 +65,10 @@ pub(super) enum Ignorance {
     /// The witness names the method.
     NoCode,
     Delegate,
+    /// `#if` gives another build other code.
+    OtherBuild,
+    /// Static constructors that use each other give results that depend on which starts first.
+    InitializationCycle,
     TooMuch,
 }
 

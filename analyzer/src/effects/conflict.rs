@@ -9,7 +9,7 @@ use super::table::is_source;
 use super::types::Tag;
 use super::value::{Root, Step, Value, Values};
 use crate::ir::FunctionId;
-use crate::symbols::{FieldId, MethodKind, TypeKind};
+use crate::symbols::{Field, FieldId, MethodKind, TypeKind};
 
 impl Query<'_> {
     pub fn conflicts(self, first: &Accesses, second: &Accesses) -> bool {
@@ -93,7 +93,9 @@ impl Query<'_> {
                 return (second.mode == Mode::Write && right.site().is_none()).then_some(Possible);
             }
             (Slot::Field(field), Slot::Field(other)) => {
-                field == other && self.may_alias(left, right) && self.classes_agree(field, left, right)
+                (field == other || self.are_overlaid(field, other))
+                    && self.may_alias(left, right)
+                    && self.classes_agree(field, left, right)
             }
             (Slot::State(one), Slot::State(other)) => {
                 is_same || self.may_alias(left, right) && self.cx.may_share_state(one, other)
@@ -105,6 +107,12 @@ impl Query<'_> {
             _ => false,
         };
         may_meet.then_some(if is_same { Evident } else { Possible })
+    }
+
+    fn are_overlaid(self, first: FieldId, second: FieldId) -> bool {
+        let [first, second] = [first, second].map(|id| self.cx.symbols().field(id));
+        let has_offset = |field: &Field| field.attributes.iter().any(|it| it.name == "FieldOffset");
+        has_offset(first) && has_offset(second) && first.owner == second.owner
     }
 
     fn is_within(self, part: Slot, whole: Tag) -> bool {

@@ -151,6 +151,10 @@ impl Query<'_> {
             Slot::Anything(Ignorance::Unresolved) => "runs code that could not be resolved".into(),
             Slot::Anything(Ignorance::NoCode) => format!("calls {method}, which has no code in the solution"),
             Slot::Anything(Ignorance::Delegate) => "calls a delegate that could be anything".into(),
+            Slot::Anything(Ignorance::OtherBuild) => "has other code under another `#if` condition".into(),
+            Slot::Anything(Ignorance::InitializationCycle) => {
+                "may start static constructors that use each other".into()
+            }
             Slot::Anything(Ignorance::TooMuch) => "does too much to follow".into(),
             Slot::Invoke => format!("calls the delegate {object}, which could be anything"),
             Slot::World(world) => self.what_outside(world, access),
@@ -206,6 +210,8 @@ impl Query<'_> {
             Slot::Synchronisation(Wait::ForeignTask) => inside("a stored task"),
             Slot::Synchronisation(Wait::Background(None)) => inside("another thread's state"),
             Slot::Anything(Ignorance::Unresolved) => inside("unresolved code"),
+            Slot::Anything(Ignorance::OtherBuild) => inside("an `#if`"),
+            Slot::Anything(Ignorance::InitializationCycle) => inside("a cycle of static constructors"),
             Slot::Anything(Ignorance::TooMuch) => inside("too many accesses"),
             Slot::Anything(Ignorance::Delegate) | Slot::Invoke => inside("a delegate"),
             Slot::Synchronisation(Wait::Volatile(field) | Wait::Background(Some(field)))

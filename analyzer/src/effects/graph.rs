@@ -55,6 +55,8 @@ pub(super) struct Graph {
     /// Nothing in the source calls these, tests above all, so their summaries are rarely needed.
     uncalled: FxHashMap<NodeId, OnceLock<Arc<Summary>>>,
     recursive: FxHashSet<NodeId>,
+    /// Types whose static constructors use each other.
+    pub entangled: FxHashSet<TypeId>,
     pub background: Vec<(FunctionId, ExprId)>,
     /// By the type of the object, in the order in which the types first appear.
     pub deferring: Vec<(Tag, Vec<(FunctionId, ExprId)>)>,
@@ -74,7 +76,8 @@ impl Graph {
         let mut graph = Graph::survey(cx);
         let nothing = Arc::new(Summary::default());
         graph.summaries = graph.calls.node_indices().map(|_| RwLock::new(nothing.clone())).collect();
-        graph.recursive = graph.directly_recursive();
+        graph.recursive = graph.cycles(|key| matches!(key, Key::Function(_))).into_iter().flatten().collect();
+        graph.entangled = graph.entangled_types(cx);
         let roots = graph.calls.externals(Direction::Incoming);
         let functions = roots.filter(|&node| matches!(graph.calls[node], Key::Function(_)));
         graph.uncalled = functions.map(|node| (node, OnceLock::new())).collect();
@@ -108,6 +111,7 @@ impl Graph {
             summaries: Vec::new(),
             uncalled: FxHashMap::default(),
             recursive: FxHashSet::default(),
+            entangled: FxHashSet::default(),
             background: Vec::new(),
             deferring: Vec::new(),
             deferring_types: FxHashMap::default(),
@@ -152,15 +156,31 @@ impl Graph {
         }
     }
 
-    fn directly_recursive(&self) -> FxHashSet<NodeId> {
-        let is_function = |node| matches!(self.calls[node], Key::Function(_));
+    fn entangled_types(&self, cx: Context) -> FxHashSet<TypeId> {
+        let constructed = |key: Key| match key {
+            Key::StaticInit(ty) => cx.static_constructor(ty).map(|_| ty),
+            _ => None,
+        };
+        if self.calls.node_weights().filter_map(|&key| constructed(key)).nth(1).is_none() {
+            return FxHashSet::default();
+        }
+        let types = |cycle: Vec<NodeId>| -> Vec<_> {
+            cycle.into_iter().filter_map(|node| constructed(self.calls[node])).collect()
+        };
+        let cycles = self.cycles(|key| matches!(key, Key::Function(_) | Key::StaticInit(_)));
+        cycles.into_iter().map(types).filter(|types| types.len() > 1).flatten().collect()
+    }
+
+    /// The cycles that pass only such nodes.
+    fn cycles(&self, counts: impl Fn(Key) -> bool) -> Vec<Vec<NodeId>> {
         let mut direct = self.calls.map(|_, _| (), |_, _| ());
         direct.clear_edges();
         let edges = self.calls.edge_references().map(|edge| (edge.source(), edge.target()));
-        direct
-            .extend_with_edges(edges.filter(|&(caller, callee)| is_function(caller) && is_function(callee)));
+        direct.extend_with_edges(
+            edges.filter(|&(caller, callee)| counts(self.calls[caller]) && counts(self.calls[callee])),
+        );
         let is_cycle = |part: &Vec<NodeId>| part.len() > 1 || direct.contains_edge(part[0], part[0]);
-        kosaraju_scc(&direct).into_iter().filter(is_cycle).flatten().collect()
+        kosaraju_scc(&direct).into_iter().filter(is_cycle).collect()
     }
 
     /// The components, in groups that need only earlier groups.

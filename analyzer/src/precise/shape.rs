@@ -137,7 +137,8 @@ pub(super) fn can_be_followed(cx: Context, id: FunctionId) -> bool {
         has_gap |= matches!(node, Node::Stmt(id) if matches!(body.stmts[id].kind, StmtKind::Goto | StmtKind::Opaque(_)));
     });
     let span = body.stmts[function.block].span;
-    let is_conditional = cx.program.layout(body.file).conditionals.iter().any(|&line| span.contains(line));
+    let is_conditional = cx.program.layout(body.file).conditionals.iter().any(|&line| span.contains(line))
+        || cx.program.other_code(id).is_some();
     let method = cx.program.symbols.method(function.method);
     let is_first_use = method.kind == MethodKind::Constructor || method.modifiers.contains(Modifiers::STATIC);
     let starts_type = cx.effects.has_static_constructor(cx.program, method.owner)

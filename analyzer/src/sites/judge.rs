@@ -75,7 +75,11 @@ impl Oracle for Judge<'_> {
         let (targets, has_others) =
             cx.effects.targets(cx.program, function, call, twin_of(cx, function, call));
         let methods: Vec<MethodId> = targets.iter().filter_map(|&target| self.sites.id(target)).collect();
-        Callees { opaque: has_others || targets.is_empty() || methods.len() < targets.len(), methods }
+        // No step of such a callee stands for the code that `#if` leaves out.
+        let has_other_code = targets.iter().any(|&target| cx.program.other_code(target).is_some());
+        let is_known =
+            !has_others && !has_other_code && !targets.is_empty() && methods.len() == targets.len();
+        Callees { opaque: !is_known, methods }
     }
 
     fn accesses(&self, method: MethodId, step: StepId) -> &Accesses {

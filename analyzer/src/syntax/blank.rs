@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::alternatives::{Alternative, has_code};
 use super::condition::{holds, split_word};
 use super::{Layout, MAX_BRACKET_DEPTH, MAX_TREE_DEPTH, Refusal};
 use crate::span::Span;
@@ -19,7 +20,7 @@ pub(super) fn blank(source: &str, defines: &[String]) -> Result<Blanked, Refusal
         at: 0,
         depth: 0,
         defines: defines.iter().map(String::as_str).collect(),
-        branch_taken: Vec::new(),
+        open_groups: Vec::new(),
         out: Blanked { text: source.as_bytes().to_vec(), layout: Layout::default(), literals: Vec::new() },
     };
     scanner.code(false)?;
@@ -32,9 +33,16 @@ struct Scanner<'a> {
     /// Of brackets.
     depth: usize,
     defines: FxHashSet<&'a str>,
-    /// For each open `#if`, whether one of its branches has been active.
-    branch_taken: Vec<bool>,
+    open_groups: Vec<Group>,
     out: Blanked,
+}
+
+/// An `#if` whose `#endif` is still to come.
+struct Group {
+    start: u32,
+    has_taken_branch: bool,
+    /// The branches that another build may take.
+    others: Vec<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -181,23 +189,38 @@ impl<'a> Scanner<'a> {
         let is_active = match keyword {
             "if" => {
                 let value = holds(argument, &self.defines);
-                self.branch_taken.push(value);
+                self.open_groups.push(Group {
+                    start: line.start,
+                    has_taken_branch: value,
+                    others: Vec::new(),
+                });
                 value
             }
-            "elif" | "else" => self.branch_taken.last_mut().is_none_or(|taken| {
-                let value = !*taken && (keyword == "else" || holds(argument, &self.defines));
-                *taken |= value;
+            "elif" | "else" => self.open_groups.last_mut().is_none_or(|group| {
+                let value = !group.has_taken_branch && (keyword == "else" || holds(argument, &self.defines));
+                group.has_taken_branch |= value;
                 value
             }),
             "endif" => {
-                self.branch_taken.pop();
+                if let Some(Group { start, others, .. }) = self.open_groups.pop() {
+                    let group = Span::new(start, line.end);
+                    self.out
+                        .layout
+                        .alternatives
+                        .extend(others.into_iter().map(|text| Alternative { group, text }));
+                }
                 true
             }
             _ => return self.plain_directive(line, keyword, argument),
         };
         self.out.layout.conditionals.push(line);
         if !is_active {
-            self.skip_branch();
+            let text = self.skip_branch();
+            let is_possible = argument.trim() != "false" && has_code(&self.source[text.range()]);
+            self.open_groups
+                .last_mut()
+                .into_iter()
+                .for_each(|group| group.others.extend(is_possible.then_some(text)));
         }
     }
 
@@ -219,7 +242,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Inactive text has no strings or comments: only lines that are directives count.
-    fn skip_branch(&mut self) {
+    fn skip_branch(&mut self) -> Span {
         let mut nesting = 0;
         let mut line = self.at + 1;
         while line < self.source.len() {
@@ -234,8 +257,10 @@ impl<'a> Scanner<'a> {
             line = end + 1;
         }
         let end = line.min(self.source.len());
-        self.out.layout.inactive.push(Span::new(self.at as u32, end as u32));
+        let text = Span::new(self.at as u32, end as u32);
+        self.out.layout.inactive.push(text);
         self.erase_to(end);
+        text
     }
 
     fn starts_line(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Parsing, with `#if` resolved. Only this stage, the reading of declarations and the lowering into
 //! `ir` see tree-sitter nodes.
 
+mod alternatives;
 mod blank;
 mod condition;
 mod kinds;
@@ -54,6 +55,8 @@ pub(crate) struct ParsedFile {
 pub(crate) struct Layout {
     /// Text that `#if` switches off in the analysed target.
     pub inactive: Vec<Span>,
+    /// Those parts of it that have code, and that some build may compile.
+    alternatives: Vec<alternatives::Alternative>,
     /// The lines of `#if`, `#elif`, `#else` and `#endif`.
     pub conditionals: Vec<Span>,
     /// Every other directive's line: `#region`, `#pragma`, `#nullable`.

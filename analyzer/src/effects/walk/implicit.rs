@@ -84,6 +84,14 @@ impl<'a> Walker<'a> {
                 }
             }
         }
+        if let Some(function) = constructor
+            && self.graph.is_some_and(|graph| graph.entangled.contains(&owner))
+        {
+            let block = self.cx.program.function(function).block;
+            self.here.origin =
+                Some((function.body, self.cx.program.body(function.body).stmts[block].span.start));
+            self.note(Slot::Anything(Ignorance::InitializationCycle));
+        }
     }
 
     pub(super) fn construct(&mut self, id: ExprId, constructor: Option<MethodId>, args: &[Arg]) -> Values {

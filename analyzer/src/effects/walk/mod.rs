@@ -183,6 +183,10 @@ impl<'a> Walker<'a> {
         self.place = Site::NOWHERE - 1;
         self.enter(id);
         self.statement(function.block);
+        if let Some(at) = self.cx.program.other_code(id) {
+            self.stand_at(at);
+            self.note(Slot::Anything(Ignorance::OtherBuild));
+        }
         for &local in &function.params {
             if matches!(body.locals[local].ref_kind, RefKind::Ref | RefKind::Out) {
                 let left = self.facts.heap.local(local).objects();

@@ -33,7 +33,7 @@ struct Parts<T> {
 }
 
 pub(in crate::ir) struct Lowering<'a> {
-    solution: &'a Solution,
+    pub(super) solution: &'a Solution,
     pub(super) symbols: &'a Symbols,
     pub(super) constants: Constants,
 }

@@ -21,10 +21,16 @@ impl Lowering<'_> {
         let mut pending = Vec::new();
         for (file, tree) in files.filter_map(|file| Some((file, syntax.file(file).tree.as_ref()?))) {
             for code in symbols.code_in(file) {
-                if let CodeKind::Initializer(id) = code.kind
-                    && symbols.field(id).modifiers.contains(Modifiers::CONST)
-                    && matches!(symbols.field(id).constant, None | Some(Constant::Other))
+                let CodeKind::Initializer(id) = code.kind else { continue };
+                let field = symbols.field(id);
+                if !field.modifiers.contains(Modifiers::CONST) {
+                    continue;
+                }
+                let (layout, text) = (&syntax.file(file).layout, &self.solution.file(file).text);
+                if field.declaration.is_some_and(|at| layout.other_code(text, at.span, &field.name).is_some())
                 {
+                    self.constants.insert(id, Constant::Other);
+                } else if matches!(field.constant, None | Some(Constant::Other)) {
                     pending.push((id, code, tree));
                 }
             }
