@@ -7,7 +7,7 @@ use super::context::Context;
 use super::graph::Key;
 use super::types::Tag;
 use super::value::{Root, Value};
-use crate::ir::{BodyId, FunctionId, LocalId, Program};
+use crate::ir::{BodyId, ExprId, ExprKind, FunctionId, LocalId, Node, Program};
 use crate::symbols::{FieldId, MethodId, MethodKind, Modifiers, Type, TypeId};
 
 #[derive(Default)]
@@ -33,9 +33,29 @@ impl Effects {
         Footprint(self.query(program, function).with_deferred(accesses).filter_map(on_any_object))
     }
 
-    /// Of all these functions, but for what a constructor does to its own object.
-    pub fn footprint_of_all(&self, program: &Program, functions: &[FunctionId]) -> Footprint {
+    /// Of all these functions, but for what a constructor does to its own object, and of the library's
+    /// calls and method groups in `lent`.
+    pub fn footprint_of_all(
+        &self,
+        program: &Program,
+        functions: &[FunctionId],
+        lent: &[(FunctionId, ExprId)],
+    ) -> Footprint {
         let mut all = Accesses::default();
+        for &(function, id) in lent {
+            let body = program.body(function.body);
+            if let ExprKind::MethodGroup { receiver: Some(receiver), .. } = body.exprs[id].kind {
+                let slot = Slot::State(Tag::of(&body.exprs[receiver].ty));
+                all.add(Access {
+                    slot,
+                    value: Value::UNKNOWN,
+                    mode: Mode::Write,
+                    witness: Witness::default(),
+                });
+            }
+            let accesses = self.of_node(program, function, Node::Expr(id));
+            all.absorb(&accesses.filter_map(|access| on_any_object(access).filter(Access::is_memory)));
+        }
         for &function in functions {
             let query = self.query(program, function);
             let kind = program.symbols.method(program.function(function).method).kind;

@@ -28,7 +28,9 @@ pub(super) struct Survey<'a> {
     referenced: FxHashSet<FieldId>,
     /// The words of inactive text, of text that did not parse, and of other languages.
     unseen: FxHashSet<&'a str>,
-    /// What the entries may write.
+    /// The expressions through which a library may write while the program goes on.
+    lent: Vec<(FunctionId, ExprId)>,
+    /// What those and the entries may write.
     concurrent: OnceLock<Footprint>,
 }
 
@@ -65,6 +67,7 @@ struct Scan {
     called: Vec<FunctionId>,
     started: Vec<FunctionId>,
     named: Vec<Name>,
+    lent: Vec<ExprId>,
 }
 
 impl<'a> Survey<'a> {
@@ -78,10 +81,12 @@ impl<'a> Survey<'a> {
             functions: FxHashMap::default(),
             referenced: referenced_fields(cx),
             unseen: unseen_words(cx),
+            lent: Vec::new(),
             concurrent: OnceLock::new(),
         };
         for (&id, (scan, can_be_followed)) in ids.iter().zip(&scans) {
             survey.facts_mut(id).can_be_followed = *can_be_followed;
+            survey.lent.extend(scan.lent.iter().map(|&expr| (id, expr)));
             scan.called.iter().for_each(|&callee| survey.facts_mut(callee).callers.push(id));
             scan.started.iter().for_each(|&callee| survey.facts_mut(callee).is_entry = true);
         }
@@ -140,7 +145,7 @@ impl<'a> Survey<'a> {
         let Root::Main(main) = root else { return false };
         let concurrent = self.concurrent.get_or_init(|| {
             let entries: Vec<_> = program.function_ids().filter(|id| self.functions[id].is_entry).collect();
-            effects.footprint_of_all(program, &entries)
+            effects.footprint_of_all(program, &entries, &self.lent)
         });
         !effects.overwrites(program, main, concurrent, storage)
     }
@@ -174,6 +179,8 @@ impl<'a> Survey<'a> {
             _ if self.is_main(function) => is_named,
             _ if self.cx.body(function).kind != BodyKind::Member && function.index == 0 => false,
             MethodKind::StaticConstructor => false,
+            // Whoever is handed the sequence runs it.
+            _ if self.cx.program.function(function).is_iterator => true,
             MethodKind::Lambda | MethodKind::Finalizer => true,
             MethodKind::Accessor(_) | MethodKind::Operator if goes_on(self.cx, function) => true,
             MethodKind::Ordinary
@@ -236,14 +243,22 @@ fn scan(cx: Context, function: FunctionId) -> Scan {
         }
         Node::Expr(id) => match &body.exprs[id].kind {
             ExprKind::Call(call) if let Callee::Unknown(name) = &call.callee => scan.named.push(name.clone()),
-            ExprKind::Call(_) => {
-                for target in cx.effects.targets(cx.program, function, id, None).0 {
-                    let goes_on = goes_on(cx, target) && !awaited.calls.contains(&id);
-                    if goes_on { &mut scan.started } else { &mut scan.called }.push(target);
+            ExprKind::Call(call) => {
+                let (targets, has_others) = cx.effects.targets(cx.program, function, id, None);
+                let is_awaited = awaited.calls.contains(&id);
+                let is_library = has_others || targets.is_empty();
+                scan.lent.extend((is_library && !is_awaited && starts_work(cx, &call.callee)).then_some(id));
+                for target in targets {
+                    if goes_on(cx, target) && !is_awaited { &mut scan.started } else { &mut scan.called }
+                        .push(target);
                 }
             }
-            ExprKind::MethodGroup { name, .. }
-            | ExprKind::UnknownMember { name, .. }
+            ExprKind::MethodGroup { name, receiver, method } => {
+                let is_library = method.is_none_or(|it| cx.program.function_of(it).is_none());
+                scan.lent.extend((is_library && receiver.is_some()).then_some(id));
+                scan.named.push(name.clone());
+            }
+            ExprKind::UnknownMember { name, .. }
             | ExprKind::NameOf(name)
             | ExprKind::Constant(Constant::Text(name)) => scan.named.push(name.clone()),
             _ => {}
@@ -252,6 +267,12 @@ fn scan(cx: Context, function: FunctionId) -> Scan {
     scan.called.sort_unstable();
     scan.called.dedup();
     scan
+}
+
+fn starts_work(cx: Context, callee: &Callee) -> bool {
+    let Callee::Method(id) = *callee else { return false };
+    let method = cx.program.symbols.method(id);
+    method.returns.task_result().is_some() || method.name.starts_with("Begin")
 }
 
 /// Whether its work may go on after it has returned, as the source stands.

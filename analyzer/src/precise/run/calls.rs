@@ -19,9 +19,10 @@ type Returned = (Value, Term);
 impl<'a> Run<'a> {
     pub(super) fn call(&mut self, id: ExprId, call: &'a Call) -> Value {
         let symbols = &self.cx.program.symbols;
-        let may_be_left_out = |method: MethodId| {
-            let method = symbols.method(method);
-            method.attributes.iter().any(|it| it.name == "Conditional")
+        let is_conditional = |id| symbols.method(id).attributes.iter().any(|it| it.name == "Conditional");
+        let may_be_left_out = |id: MethodId| {
+            let method = symbols.method(id);
+            symbols.override_chain(id).chain([id]).any(is_conditional)
                 || method.modifiers.contains(Modifiers::PARTIAL) && method.declarations.len() == 1
         };
         if matches!(call.callee, Callee::Method(method) if may_be_left_out(method)) {

@@ -22,12 +22,14 @@ impl<'a> Run<'a> {
             }
             _ => {}
         }
-        let [leaving] = self.catching([Exit::Break], |run| run.turns(id, collection));
-        self.state = leaving;
-        // A `foreach` disposes its enumerator.
-        if matches!(self.body().stmts[id].kind, StmtKind::ForEach(_)) {
-            self.unmodelled(Node::Stmt(id));
+        let work =
+            |run: &mut Self| [run.state] = run.catching([Exit::Break], |run| run.turns(id, collection));
+        if !matches!(self.body().stmts[id].kind, StmtKind::ForEach(_)) {
+            return work(self);
         }
+        // A `foreach` disposes its enumerator on every way out.
+        let ways = self.ways_out(work);
+        self.clean_up(ways, Exit::Fault, |run| run.unmodelled(Node::Stmt(id)));
     }
 
     fn turns(&mut self, id: StmtId, collection: Value) {

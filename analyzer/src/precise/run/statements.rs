@@ -142,12 +142,12 @@ impl<'a> Run<'a> {
         self.cx.plan.awaited_statements.contains(&(self.frame().function, id))
     }
 
-    fn ways_out(&mut self, work: impl FnOnce(&mut Self)) -> [State; 5] {
+    pub(super) fn ways_out(&mut self, work: impl FnOnce(&mut Self)) -> [State; 5] {
         self.catching(Exit::ALL, work)
     }
 
     /// Runs the cleanup on every way out. A fault goes on `as_exit` after it.
-    fn clean_up(&mut self, ways: [State; 5], as_exit: Exit, cleanup: impl Fn(&mut Self)) {
+    pub(super) fn clean_up(&mut self, ways: [State; 5], as_exit: Exit, cleanup: impl Fn(&mut Self)) {
         self.cleanups += 1;
         let going_on = self.state.take();
         for (exit, state) in Exit::ALL.into_iter().zip(ways).filter(|(_, state)| !state.is_dead) {
