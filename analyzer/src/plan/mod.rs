@@ -32,7 +32,7 @@ use std::sync::OnceLock;
 pub(crate) use hazards::null_conditional::{Guard, guard_of};
 pub(crate) use hazards::task_returning::{Returned, returned};
 pub(crate) use pairs::{Adaptation, Added};
-pub(crate) use query::{is_stack_only, language};
+pub(crate) use query::{has_local_name, is_stack_only, language, lineage};
 
 use crate::config::Config;
 use crate::effects::Effects;

@@ -82,7 +82,7 @@ pub(super) fn is_overridable(symbols: &Symbols, method: &Method) -> bool {
 }
 
 /// The type itself, its base classes, then its interfaces.
-pub(super) fn lineage(symbols: &Symbols, id: TypeId) -> impl Iterator<Item = TypeId> + '_ {
+pub(crate) fn lineage(symbols: &Symbols, id: TypeId) -> impl Iterator<Item = TypeId> + '_ {
     std::iter::once(id).chain(symbols.ancestors(id).iter().filter_map(Type::definition))
 }
 
@@ -120,7 +120,7 @@ pub(crate) fn is_ref_like(symbols: &Symbols, ty: &Type) -> bool {
 }
 
 /// Whether a variable or local function anywhere in the member has this name.
-pub(super) fn has_local_name(symbols: &Symbols, body: &Body, name: &str) -> bool {
+pub(crate) fn has_local_name(symbols: &Symbols, body: &Body, name: &str) -> bool {
     body.locals.values().any(|local| local.name == name)
         || body.functions[1..].iter().any(|nested| symbols.method(nested.method).name == name)
 }

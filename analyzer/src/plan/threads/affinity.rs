@@ -9,7 +9,9 @@ use crate::ir::{Body, ExprId, ExprKind, FunctionId, Node, Program, StmtKind};
 use crate::plan::CallRef;
 use crate::plan::graph::UseKind;
 use crate::plan::hazards::Reason;
-use crate::plan::query::{contracts, has_attribute, is_source, is_stream_like, method_of, owner_name};
+use crate::plan::query::{
+    contracts, descends, has_attribute, is_source, is_stream_like, method_of, owner_name,
+};
 use crate::plan::survey::Survey;
 use crate::plan::tree::{Tree, exprs_in};
 use crate::symbols::{Method, MethodKind};
@@ -62,10 +64,13 @@ const AMBIENT_WRITES: &[&str] = &[
     "Microsoft.AspNetCore.Http.*HttpContextAccessor.set_HttpContext",
     "Serilog.Context.LogContext.*",
 ];
+const CONSOLE_ENDS: &[&str] = &["System.IO.TextReader", "System.IO.TextWriter"];
 const TRANSACTIONS: &[&str] = &["System.Transactions.{TransactionScope..ctor,Transaction.set_Current}"];
 
 pub(super) struct Affinity {
     ties: [(Runners, &'static Reason); 3],
+    /// The members of the user's readers and writers, to which the console may be redirected.
+    redirections: Vec<FunctionId>,
     /// The functions that may run while the runtime holds a lock, or is shutting down.
     initializing: FxHashSet<FunctionId>,
     has_transactions: bool,
@@ -92,6 +97,9 @@ impl Affinity {
                 (runners(users_of(survey, AMBIENT_WRITES)), &AMBIENT),
                 (runners(those(is_synchronized)), &SYNCHRONIZED),
             ],
+            redirections: (program.function_ids())
+                .filter(|&id| descends(survey.symbols, method_of(program, id).owner, CONSOLE_ENDS))
+                .collect(),
             initializing: effects.run_by(those(is_run_by_the_runtime)),
             has_transactions: !users_of(survey, TRANSACTIONS).is_empty(),
             locks_library_objects: locks_library_objects(survey),
@@ -115,6 +123,8 @@ impl Affinity {
         refuse(has_attribute(&method.attributes, &["Fact", "Theory"]), &TEST)?;
         for (runners, reason) in &self.ties {
             refuse(effects.may_run(program, runners, (function, call), accesses), reason)?;
+            let is_tied = |&member: &FunctionId| effects.is_runner(runners, member);
+            refuse(accesses.uses_console_or_stream() && self.redirections.iter().any(is_tied), reason)?;
         }
         refuse(self.has_transactions && accesses.uses_database(), &TRANSACTION)?;
         refuse(self.locks_library_objects && accesses.uses_console_or_stream(), &LIBRARY_LOCK)

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Refusal, refuse};
 use crate::effects::Effects;
 use crate::ir::{
-    Aggregate, Body, Call, CallForm, ExprId, ExprKind, FunctionId, LocalId, Node, Operator, Program,
+    Aggregate, Arg, Body, Call, CallForm, ExprId, ExprKind, FunctionId, LocalId, Node, Operator, Program,
 };
 use crate::plan::hazards::Reason;
 use crate::plan::query::{callee, has_attribute, is_ref_like, operands, text_of};
@@ -248,11 +248,17 @@ impl<'a> Closures<'a> {
 
     /// An interpolated string that becomes a `FormattableString` or a handler, and not a string.
     fn is_formatted_by_callee(&self, call: &Call, operand: ExprId) -> bool {
-        let arg = call.args.iter().find(|arg| arg.value == operand && !arg.is_expanded);
-        let param =
-            arg.and_then(|arg| self.symbols.method(callee(call)?).params.get(usize::from(arg.param?)));
+        let wanted = |arg: &Arg| {
+            let ty = &self.symbols.method(callee(call)?).params.get(usize::from(arg.param?))?.ty;
+            match ty {
+                Type::Array(element, _) if arg.is_expanded => Some(&**element),
+                _ if arg.is_expanded => ty.arguments().first(),
+                _ => Some(ty),
+            }
+        };
+        let ty = call.args.iter().find(|arg| arg.value == operand).and_then(wanted);
         matches!(self.body.exprs[operand].kind, ExprKind::Interpolation(_))
-            && param.is_some_and(|param| !param.ty.is(Known::String) && !param.ty.is(Known::Object))
+            && ty.is_some_and(|ty| !ty.is(Known::String) && !ty.is(Known::Object))
     }
 
     /// A constant or a collection expression may become a span inside the lambda.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::layout::{documentation, line_end, new_line};
 use crate::ir::Program;
 use crate::plan::text::{Token, nesting_change, tokens_from};
-use crate::plan::{Form, Plan};
+use crate::plan::{Form, Plan, has_local_name, lineage};
 use crate::project::FileId;
 use crate::rewrite::edits::Edits;
 use crate::span::Span;
@@ -78,7 +78,7 @@ fn is_imported(program: &Program, file: FileId, namespace: &str) -> bool {
         || global_usings(program, file).any(|target| target == namespace)
 }
 
-/// By a type, a namespace, an alias or a member.
+/// By a type, a namespace, an alias, a member or a variable.
 fn is_task_taken(program: &Program, file: FileId) -> bool {
     let (symbols, source) = (&program.symbols, program.solution.file(file));
     let is_own = |&id: &TypeId| {
@@ -91,6 +91,7 @@ fn is_task_taken(program: &Program, file: FileId) -> bool {
         target.starts_with("Task=") && target != format!("Task={FULL_TASK}")
             || target != TASKS && symbols.find_type(source.project, &format!("{target}.Task"), 0).is_some()
     };
+    // Inactive text has no symbols.
     let is_member = |at: usize| {
         let next = tokens_from(&source.text, at as u32).nth(1);
         let line = source.text[..at].rsplit('\n').next().unwrap_or_default();
@@ -106,6 +107,17 @@ fn is_task_taken(program: &Program, file: FileId) -> bool {
             .chain(global_usings(program, file))
             .any(brings_another)
         || memchr::memmem::find_iter(source.text.as_bytes(), " Task").filter(ends_word).any(is_member)
+        || has_task_in_scope(program, file)
+}
+
+/// Whether some code of the file sees a member, inherited or not, a variable or a local function of that name.
+fn has_task_in_scope(program: &Program, file: FileId) -> bool {
+    let (symbols, project) = (&program.symbols, program.solution.file(file).project);
+    let mut types = (symbols.source_types().iter())
+        .filter(|&&id| symbols.type_def(id).declarations.iter().any(|part| part.file == file))
+        .flat_map(|&id| lineage(symbols, id));
+    types.any(|id| !symbols.members_named(project, id, "Task").is_empty())
+        || program.bodies.iter().any(|body| body.file == file && has_local_name(symbols, body, "Task"))
 }
 
 fn global_usings(program: &Program, file: FileId) -> impl Iterator<Item = String> {
