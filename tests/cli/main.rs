@@ -5,6 +5,7 @@ mod bench_projects;
 #[cfg(unix)]
 mod browser;
 mod cases;
+mod configuration;
 #[cfg(unix)]
 mod install;
 #[cfg(unix)]

@@ -32,6 +32,7 @@ const CUT_SHORT: &str = "Z3 did not answer every question in time, and those cou
 pub struct Analysis {
     facts: Facts,
     warnings: Vec<String>,
+    named_config: Option<String>,
     /// Everything is converted, under the user's assumptions.
     space: Arc<Space>,
     others: Mutex<FxHashMap<Premises, Arc<Space>>>,
@@ -75,7 +76,15 @@ impl Analysis {
         };
         let space = Arc::new(Space::new(&facts, premises));
         warnings.extend(space.findings.is_cut_short.then(|| CUT_SHORT.to_owned()));
-        Analysis { facts, warnings, space, others: Mutex::default() }
+        let Facts { program, effects, config, .. } = &facts;
+        warnings.extend(config.overlooked(&program.solution.root));
+        warnings.extend(config.idle_entries(
+            program,
+            |index| effects.described_by(index),
+            options.model == Model::Async,
+        ));
+        let named_config = options.config.as_deref().map(|file| program.solution.relative(file));
+        Analysis { facts, warnings, named_config, space, others: Mutex::default() }
     }
 
     pub(crate) fn program(&self) -> &Program {
@@ -93,6 +102,11 @@ impl Analysis {
     /// Whether the order of console output is no behaviour, by flag or by configuration.
     pub fn console_is_log(&self) -> bool {
         self.facts.config.console_is_log
+    }
+
+    /// The file that `--config` named, relative to the solution's folder.
+    pub fn named_config(&self) -> Option<&str> {
+        self.named_config.as_deref()
     }
 
     pub fn model(&self) -> Model {

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::lists::{one_or_many, some_one_or_many};
 use super::pattern::Patterns;
 
 /// With no key but `methods`, they read their receiver and arguments and run the delegates that they
@@ -12,14 +13,19 @@ pub(crate) struct EffectRule {
     /// `Namespace.Type.Member`, or `Namespace.Type.Member(FirstParameterType)`.
     pub methods: Patterns,
     /// Without it, the receiver and every argument.
+    #[serde(deserialize_with = "some_one_or_many")]
     pub reads: Option<Vec<Operand>>,
+    #[serde(deserialize_with = "one_or_many")]
     pub writes: Vec<Operand>,
     /// Taken for the time of the call, and left as they were: a connection under a query.
+    #[serde(deserialize_with = "one_or_many")]
     pub uses: Vec<Operand>,
     pub returns: Option<Returns>,
+    #[serde(deserialize_with = "one_or_many")]
     pub calls: Vec<Callback>,
     pub outside: Option<Outside>,
     /// What names the file, the HTTP verb or the SQL text. Without it, the parameters named like paths.
+    #[serde(deserialize_with = "some_one_or_many")]
     pub on: Option<Vec<Operand>>,
     /// The argument that names the verb or SQL text of this object from now on.
     pub names: Option<Operand>,
@@ -37,6 +43,13 @@ pub(crate) struct EffectRule {
     pub family: Option<String>,
     /// What the user's subclasses override does not count as run by each call.
     pub ignores_overrides: bool,
+}
+
+impl EffectRule {
+    pub fn operands(&self) -> impl Iterator<Item = &Operand> {
+        let optional = self.reads.iter().chain(&self.on).flatten();
+        optional.chain(&self.writes).chain(&self.uses).chain(&self.names)
+    }
 }
 
 /// `this`, `args`, the name of a parameter or its index. With `.*` after it, all that it reaches.
@@ -201,6 +214,12 @@ mod tests {
         let config = Config::parse("[[effect]]\nmethods = 'A.{B, C}.{Get{*,ter},Put}'").unwrap();
         assert!(config.effects[0].methods.matches("A.C.GetAll"));
         assert!(!config.effects[0].methods.matches("A.D.Put"));
+    }
+
+    #[test]
+    fn one_string_stands_for_a_list() {
+        let config = Config::parse("[[effect]]\nwrites = 'this'\non = '0'\ncalls = 'to-string'").unwrap();
+        assert_eq!((config.effects[0].operands().count(), config.effects[0].calls.len()), (2, 1));
     }
 
     #[test]

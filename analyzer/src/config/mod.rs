@@ -1,12 +1,14 @@
 //! `asyncify.toml`, and the built-in library table, which has the same format.
 
 pub(crate) mod effect_rule;
+mod idle;
+mod lists;
 mod pair;
 mod parse;
 mod pattern;
 mod selection;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use pair::{Condition, PairEntry, Twin};
 pub(crate) use pattern::Patterns;
@@ -41,6 +43,12 @@ pub(crate) struct Config {
     pub console_is_log: bool,
     include: Selection,
     exclude: Selection,
+    /// Where it was read from.
+    #[serde(skip)]
+    file: Option<PathBuf>,
+    /// How many of `pairs` are the user's.
+    #[serde(skip)]
+    own_pairs: usize,
     /// The harness reads these three.
     #[serde(rename = "target")]
     _targets: IgnoredAny,
@@ -72,7 +80,8 @@ impl Config {
             None => return Ok(Config::built_in()),
         };
         let bytes = std::fs::read(path).map_err(|cause| Error::file(path, cause))?;
-        parse::decode(&bytes).and_then(|text| Config::parse(&text)).map_err(|cause| Error::file(path, cause))
+        let config = parse::decode(&bytes).and_then(|text| Config::parse(&text));
+        Ok(Config { file: Some(path.to_owned()), ..config.map_err(|cause| Error::file(path, cause))? })
     }
 
     /// The built-in table alone.
@@ -98,6 +107,7 @@ impl Config {
     }
 
     fn with_table(mut self) -> Config {
+        self.own_pairs = self.pairs.len();
         for text in BUILT_IN {
             let table = parse::toml(text).expect("the built-in table is valid");
             self.pairs.extend(table.pairs);

@@ -1,3 +1,5 @@
+use std::sync::atomic::AtomicBool;
+
 use serde::Deserialize;
 
 use super::pattern::Patterns;
@@ -11,6 +13,9 @@ pub(crate) struct PairEntry {
     #[serde(default)]
     pub twin: Twin,
     pub requires: Option<Condition>,
+    /// Whether some call has got its twin, or lost it, by this entry.
+    #[serde(skip)]
+    pub has_decided: AtomicBool,
 }
 
 #[derive(Debug, Default, Deserialize)]

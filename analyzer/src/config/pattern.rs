@@ -40,7 +40,7 @@ impl Patterns {
     }
 }
 
-fn matches(pattern: &str, name: &str) -> bool {
+pub(super) fn matches(pattern: &str, name: &str) -> bool {
     let Some((first, rest)) = pattern.split_once('*') else { return pattern == name };
     let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inside = name.strip_prefix(first).and_then(|tail| tail.strip_suffix(last));

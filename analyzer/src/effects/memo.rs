@@ -26,6 +26,15 @@ impl<V> ById<V> {
             cell.get_or_init(|| value)
         })
     }
+
+    /// The answers so far.
+    pub fn known(&self) -> impl Iterator<Item = (u32, &V)> {
+        let chunks =
+            self.0.iter().zip((0..).step_by(CHUNK)).filter_map(|(chunk, first)| Some((chunk.get()?, first)));
+        chunks.flat_map(|(cells, first)| {
+            cells.iter().zip(first..).filter_map(|(cell, id)| Some((id, cell.get()?)))
+        })
+    }
 }
 
 pub(super) struct ByKey<K, V>(RwLock<FxHashMap<K, V>>);

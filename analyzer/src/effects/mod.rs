@@ -195,6 +195,11 @@ impl Effects {
         self.query(program, method).writes_like(twin)
     }
 
+    /// The methods in use that the user's `[[effect]]` with this index describes.
+    pub fn described_by(&self, index: usize) -> Vec<MethodId> {
+        self.knowledge.table.described_by(index)
+    }
+
     fn query<'a>(&'a self, program: &'a Program, function: FunctionId) -> Query<'a> {
         Query { effects: self, cx: Context { program, knowledge: &self.knowledge }, function }
     }

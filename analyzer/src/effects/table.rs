@@ -44,6 +44,11 @@ impl Table {
         Some(self.rule(index))
     }
 
+    /// Of the methods that were asked about, those that the user's entry with this index describes.
+    pub fn described_by(&self, index: usize) -> Vec<MethodId> {
+        self.by_method.known().filter(|(_, rule)| **rule == Some(index)).map(|(id, _)| MethodId(id)).collect()
+    }
+
     pub fn of_type(&self, symbols: &Symbols, id: TypeId) -> Option<&EffectRule> {
         let name = &symbols.type_def(id).full_name;
         self.rules(is_source(symbols, id)).find(|rule| rule.types.matches(name))

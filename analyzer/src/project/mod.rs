@@ -26,7 +26,7 @@ mod survey;
 mod tests;
 mod xml;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use copy::CopyPlan;
 pub(crate) use framework::nearest as nearest_framework;
@@ -115,6 +115,12 @@ pub(crate) struct ForeignText {
 }
 
 impl Solution {
+    /// A path from the command line, as seen from `root`.
+    pub fn relative(&self, path: &Path) -> String {
+        let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        paths::relative(&self.root, &paths::join(Path::new(""), &absolute.to_string_lossy()))
+    }
+
     /// As it would be read once the changes are made.
     pub fn with_changes(&self, changes: &[crate::FileChange]) -> Solution {
         let changed = |file: &SourceFile| {

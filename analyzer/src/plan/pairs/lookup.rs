@@ -1,5 +1,7 @@
 //! The methods that have the name of a twin.
 
+use std::sync::atomic::Ordering;
+
 use super::{Request, are_unrelated};
 use crate::config::{Config, PairEntry, Twin};
 use crate::ir::{Arg, Call, CallForm, Program};
@@ -35,9 +37,13 @@ pub(super) fn named<'a>(program: &Program, config: &'a Config, request: &Request
     let entries =
         config.pairs.iter().filter(|entry| !usual.is_empty() || matches!(entry.twin, Twin::Named(_)));
     for entry in entries.filter(|entry| full_names.iter().any(|name| entry.methods.matches(name))) {
+        let decides = |named| {
+            entry.has_decided.store(true, Ordering::Relaxed);
+            named
+        };
         let name = match &entry.twin {
-            Twin::None => return None,
-            Twin::Usual => return Some(Named { methods: usual, home: None, entry: Some(entry) }),
+            Twin::None => return decides(None),
+            Twin::Usual => return decides(Some(Named { methods: usual, home: None, entry: Some(entry) })),
             Twin::Named(name) => name.replace('*', &method.name),
         };
         let (methods, home) = match name.rsplit_once('.') {
@@ -48,7 +54,7 @@ pub(super) fn named<'a>(program: &Program, config: &'a Config, request: &Request
             }
         };
         if !methods.is_empty() {
-            return Some(Named { methods, home, entry: Some(entry) });
+            return decides(Some(Named { methods, home, entry: Some(entry) }));
         }
     }
     (!usual.is_empty()).then_some(Named { methods: usual, home: None, entry: None })
