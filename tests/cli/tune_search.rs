@@ -38,8 +38,10 @@ public class Prices
     {
         var first = await TaxAsync(3);
         var second = await TaxAsync(4);
-        return first + second;
+        return first + second + Rebate();
     }
+
+    public int Rebate() => 0;
 }
 ";
 
@@ -55,9 +57,11 @@ fn latency_is_a_what_if_and_unreached_awaits_stay() {
     sandbox.asyncify(&["tune", "--latency", "http"]).exits(2, "write it like http=40ms");
     let run = tune(
         &sandbox,
-        &["--latency", "Shop.Prices.GetAsync=150ms,Shop.Prices.Tax*=150ms,Shop.Prices.Fee=20ms"],
+        &["--latency", "Shop.Prices.GetAsync=150ms,Shop.Prices.Tax*=150ms,Shop.Prices.Fee=20ms,*.Rebate=9ms"],
     );
     assert_eq!(run["what_if"], true);
+    let notes = run["notes"].to_string();
+    assert!(notes.contains("`--latency *.Rebate`") && notes.matches("makes no call").count() == 1, "{notes}");
     assert!(run["original"]["median_ms"].as_f64().unwrap() > 300.0, "{run:#}");
     assert_eq!(run["unmeasured"][0]["line"], 18, "{run:#}");
     let patch = run["best"]["patch"].as_str().unwrap();

@@ -53,10 +53,10 @@ impl<'a> Lab<'a> {
         let original = rig.build_original(&what_if.original).await?;
         progress.step();
         let baseline = rig.learn(&original, FIRST_LAUNCHES, || progress.step()).await?;
+        let unreached = what_if.unreached(rig, &original).await?;
         let run = &mut journal.run;
         run.original.samples_ms.extend(baseline.samples_ms);
-
-        run.notes.extend(baseline.notes);
+        run.notes.extend(baseline.notes.into_iter().chain(unreached));
         let rng = Rng::with_seed(run.settings.seed);
         journal.save()?;
         Ok(Lab {

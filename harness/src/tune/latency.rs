@@ -3,6 +3,8 @@
 use asyncify_analyzer::{Analysis, FileChange, Latency};
 
 use crate::Error;
+use crate::measure::{Rig, Scope};
+use crate::workspace::Folder;
 
 const LONGEST_MS: u32 = 60_000;
 
@@ -33,6 +35,26 @@ impl WhatIf {
 
     pub fn is_on(&self) -> bool {
         !self.rules.is_empty()
+    }
+
+    /// Launches the original once more, and gives a remark for each rule whose calls it never makes.
+    pub async fn unreached(&self, rig: &mut Rig, original: &Folder) -> Result<Vec<String>, Error> {
+        if !self.is_on() {
+            return Ok(Vec::new());
+        }
+        let marks = rig.workspace().empty()?;
+        let launch = rig.time(original, Scope::Whole, &[("ASYNCIFY_LATENCY", marks.path().into())]).await?;
+        let is_unreached = |&(index, _): &(usize, &Latency)| {
+            launch.is_ok() && !marks.path().join(index.to_string()).exists()
+        };
+        let remark = |(_, rule): (usize, &Latency)| {
+            format!(
+                "The workload makes no call that `--latency {}` matches, so that wait is not in these times. \
+                 If a test double stands in front of those calls, name its interface instead.",
+                rule.calls
+            )
+        };
+        Ok(self.rules.iter().enumerate().filter(is_unreached).map(remark).collect())
     }
 
     /// With the waits, and whether it has all that the original has. Fewer would pass for a gain.

@@ -32,11 +32,11 @@ fn latency_blocks_where_the_call_blocks_and_is_awaited_where_it_is_awaited() {
     };
     assert_eq!(
         delayed(&[]),
-        r#"{ L.Block(5, 0); File.WriteAllText("a", L.Block(5, File.ReadAllText("b"))); }"#
+        r#"{ L.Block(0, 5, 0); File.WriteAllText("a", L.Block(0, 5, File.ReadAllText("b"))); }"#
     );
     assert_eq!(
         delayed(&analysis.changes(&analysis.strong())),
-        r#"await L.Wait(5, File.WriteAllTextAsync("a", await L.Wait(5, File.ReadAllTextAsync("b"))));"#
+        r#"await L.Wait(0, 5, File.WriteAllTextAsync("a", await L.Wait(0, 5, File.ReadAllTextAsync("b"))));"#
     );
 }
 
@@ -50,5 +50,5 @@ fn latency_is_added_once_and_never_inside_an_expression_tree() {
     let rules = ["IStore.*", "http"].map(|calls| Latency { calls: calls.into(), ms: 5 });
     let (changes, counts) = analyze(source, true).with_latency(&[], &rules);
     assert_eq!(counts, [1, 0]);
-    assert!(code(&changes[0].after).ends_with("Block(5, store.Get()) + store.Size(); }"));
+    assert!(code(&changes[0].after).ends_with("Block(0, 5, store.Get()) + store.Size(); }"));
 }

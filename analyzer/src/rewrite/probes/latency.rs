@@ -54,8 +54,8 @@ pub(crate) fn add(program: &Program, latencies: &[Latency]) -> (Vec<(FileId, Str
             let (edits, has_value_tasks) =
                 files.entry(body.file).or_insert_with(|| (Edits::new(&source.text), false));
             *has_value_tasks |= body.exprs[id].ty.is_value_task();
-            counts[rule] +=
-                usize::from(delay(&program.symbols, body, id, call, rules[rule].ms, edits).is_some());
+            let wait = format!("{rule}, {}", rules[rule].ms);
+            counts[rule] += usize::from(delay(&program.symbols, body, id, call, &wait, edits).is_some());
         }
     }
     let finish = |(file, (edits, has_value_tasks)): (FileId, (Edits, bool))| {
@@ -128,8 +128,15 @@ fn matching_calls<'a>(symbols: &Symbols, body: &'a Body, rules: &[Rule]) -> Vec<
     found
 }
 
-/// `None` if there is no room for a wait.
-fn delay(symbols: &Symbols, body: &Body, id: ExprId, call: &Call, ms: u32, edits: &mut Edits) -> Option<()> {
+/// `wait` is the first arguments of the runtime's methods. `None` if there is no room for one.
+fn delay(
+    symbols: &Symbols,
+    body: &Body,
+    id: ExprId,
+    call: &Call,
+    wait: &str,
+    edits: &mut Edits,
+) -> Option<()> {
     let (class, expr) = (LATENCY.name_in(body.file), &body.exprs[id]);
     let text = edits.original();
     let mut wrap = |span: Span, before: String, after: &str| {
@@ -139,15 +146,15 @@ fn delay(symbols: &Symbols, body: &Body, id: ExprId, call: &Call, ms: u32, edits
     };
     if expr.ty != Type::Void {
         let method = if expr.ty.task_result().is_some() { "Wait" } else { "Block" };
-        return wrap(expr.span, format!("{class}.{method}({ms}, "), ")");
+        return wrap(expr.span, format!("{class}.{method}({wait}, "), ")");
     }
     let is_statement = |stmt: &&crate::ir::Stmt| {
         matches!(stmt.kind, StmtKind::Expr(own) if own == id) && text[stmt.span.range()].ends_with(';')
     };
     if let Some(stmt) = body.stmts.values().find(is_statement) {
-        return wrap(stmt.span, format!("{{ {class}.Block({ms}, 0); "), " }");
+        return wrap(stmt.span, format!("{{ {class}.Block({wait}, 0); "), " }");
     }
     let receiver = &body.exprs[call.receiver.filter(|_| call.form == CallForm::Plain)?];
     let is_usable = receiver.span.start < receiver.span.end && !symbols.is_value_type(&receiver.ty);
-    wrap(is_usable.then_some(receiver.span)?, format!("{class}.Block({ms}, "), ")")
+    wrap(is_usable.then_some(receiver.span)?, format!("{class}.Block({wait}, "), ")")
 }
