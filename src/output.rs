@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
+pub use asyncify_harness::report::counted;
 use serde::Serialize;
 
 /// Lends buffered stdout, and flushes it so that a full disk is reported.
@@ -22,10 +23,4 @@ pub fn warn(message: impl std::fmt::Display) {
 
 pub fn note(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{message}");
-}
-
-/// `1 call`, `2 calls`.
-pub fn counted(count: impl ToString, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use asyncify_analyzer::{Analysis, FileChange};
+use anyhow::bail;
+use asyncify_analyzer::{Analysis, FileChange, Patch};
 use asyncify_harness::results;
 
 use crate::output;
@@ -26,23 +27,39 @@ pub struct Chosen {
 impl Choice {
     /// Says so on stderr if there is nothing to change.
     pub fn resolve(&self, analysis: &Analysis) -> anyhow::Result<Chosen> {
-        let name = match &*self.variant {
-            "best" => results::best_id(
-                &self.results.clone().unwrap_or_else(|| results::default_folder(analysis.root())),
-            )?,
-            name => Some(name.to_owned()),
+        let folder = self.results.clone().unwrap_or_else(|| results::default_folder(analysis.root()));
+        let best = (self.variant == "best").then(|| results::best(&folder)).transpose()?;
+        let name = match &best {
+            None => &self.variant,
+            Some(Some(best)) => &best.id,
+            Some(None) => {
+                output::note("No variant won the last tune, so there is nothing to change.");
+                return Ok(Chosen { id: None, changes: Vec::new() });
+            }
         };
-        let Some(name) = name else {
-            output::note("No variant won the last tune, so there is nothing to change.");
-            return Ok(Chosen { id: None, changes: Vec::new() });
-        };
-        let variant = analysis.variant(&name)?;
+        let variant = analysis.variant(name)?;
         let changes = analysis.changes(&variant);
+        if let Some(Some(best)) = &best
+            && !edits(&best.patch).eq(edits(&Patch::new(analysis.root(), &changes).to_text()))
+        {
+            bail!(
+                "{}: the patch that was measured is not the one that these options give; repeat the --config \
+                 of that tune, apply that file with git, or tune again",
+                folder.join(results::PATCH_FILE).display()
+            );
+        }
         if changes.is_empty() {
             output::note("This variant is the source as it stands, so there is nothing to change.");
         }
         Ok(Chosen { id: Some(analysis.id(&variant)), changes })
     }
+}
+
+/// What a patch adds and removes, wherever the tree is and whatever its line ends.
+fn edits(patch: &str) -> impl Iterator<Item = &str> {
+    patch
+        .lines()
+        .filter(|line| line.starts_with(['+', '-']) && !line.starts_with("+++ ") && !line.starts_with("--- "))
 }
 
 impl Chosen {

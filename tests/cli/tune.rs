@@ -148,6 +148,52 @@ fn a_stopped_run_leaves_nothing_behind_and_is_resumed() {
 }
 
 #[test]
+fn the_winner_outlasts_a_mistyped_tune() {
+    if !needs_sdk() {
+        return;
+    }
+    let sandbox = sandbox();
+    Run::of(&mut tune(&sandbox, "echo cost 60", &["--pairs", "6"])).succeeds();
+    let patch = sandbox.read("app/.asyncify/best.patch");
+    sandbox.asyncify(&["tune", "app", "--run", "App.csproj"]).exits(3, "the untouched program");
+    assert_eq!(sandbox.read("app/.asyncify/best.patch"), patch);
+    assert_eq!(sandbox.asyncify(&["diff", "app", "--variant", "best"]).succeeds().stdout, patch);
+}
+
+#[test]
+fn best_is_refused_where_it_would_not_be_what_was_measured() {
+    if !needs_sdk() {
+        return;
+    }
+    let sandbox = sandbox();
+    let load = "async Task<int> Load(CancellationToken token) { await Task.Yield(); return File.ReadAllText(\"App.csproj\").Length; }";
+    sandbox.write("app/Program.cs", format!("{PROGRAM}Console.WriteLine(await Load(default));\n{load}\n"));
+    sandbox.write("my.toml", "convert.pass-tokens = true");
+    Run::of(&mut tune(
+        &sandbox,
+        "grep -q ', token)' Program.cs && echo cost 60",
+        &["--config", "my.toml", "--pairs", "6"],
+    ))
+    .succeeds();
+    let diff = ["diff", "app", "--variant", "best", "--config", "my.toml"];
+    sandbox.asyncify(&diff[..4]).exits(2, "the patch that was measured is not the one");
+    assert!(sandbox.asyncify(&diff).succeeds().stdout.contains(", token)"));
+    sandbox.asyncify(&["report", "app/.asyncify", "--out", "page.html"]).succeeds();
+    assert!(sandbox.read("page.html").contains("--config ../my.toml"));
+}
+
+#[test]
+fn stalls_that_only_the_variant_has_are_named() {
+    if !needs_sdk() {
+        return;
+    }
+    let variant = r#"cd "$OUTSIDE"; echo >> launches
+        case $(($(wc -l < launches))) in 3|5) echo cost 400;; *) echo cost 60;; esac"#;
+    let printed = Run::of(&mut tune(&sandbox(), variant, &["--pairs", "6"])).succeeds().stdout;
+    assert!(printed.contains("stalled in 2 of 6 runs") && printed.contains("Verdict: unclear"), "{printed}");
+}
+
+#[test]
 fn a_narrow_win_must_be_won_again() {
     if !needs_sdk() {
         return;

@@ -59,7 +59,8 @@ impl Analysis {
         let whole = self.space_for(premises);
         if fingerprint != self.fingerprint(&whole) {
             return Err(Error::Usage(format!(
-                "the variant `{name}` describes other code than {} has now, or was listed with other options",
+                "the variant `{name}` describes other code than {} has now, or was made with other options; \
+                 repeat any --config, --console-is-log or --framework, or else list or tune again",
                 self.solution().entry.display()
             )));
         }

@@ -72,6 +72,13 @@ pub(crate) fn noise<'a>(series: impl IntoIterator<Item = &'a [f64]>) -> f64 {
         / MEDIAN_DIFFERENCE_IN_DEVIATIONS
 }
 
+/// How many launches took over twice as long as the quicker ones do.
+pub(crate) fn stalls(samples: &[f64]) -> usize {
+    let mut sorted = samples.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted.iter().filter(|&&ms| ms > 2.0 * sorted[sorted.len() / 4]).count()
+}
+
 /// 0 for no values.
 pub(crate) fn median(values: &[f64]) -> f64 {
     let mut sorted = values.to_vec();

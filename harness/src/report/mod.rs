@@ -11,7 +11,7 @@ mod words;
 use crate::Error;
 use crate::results::{Best, Run, Verdict};
 use crate::sweep::{Entry, Measurement, Shard};
-pub use words::summary;
+pub use words::{counted, summary};
 
 #[derive(Default)]
 pub struct Report {

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Report, Target, words};
 use crate::measure::stats::median;
-use crate::results::Candidate;
+use crate::results::{Candidate, Outcome};
 
 const COLUMNS: &str =
     "target,verdict,what_if,role,variant,outcome,median_ms,ratio,ratio_low,ratio_high,awaits";
@@ -59,7 +59,9 @@ fn rows(target: &Target) -> Vec<String> {
         let figures = [now.best_ms, now.ratio, Some(low), Some(high)].map(number).join(",");
         rows.push(format!("{start},best,{id},timed,{figures},{awaits}"));
     }
-    for candidate in target.run.iter().flat_map(words::ranked) {
+    // A champion may have gone to confirmation without being screened.
+    let was_screened = |it: &&Candidate| it.outcome != Outcome::Timed || !it.samples_ms.is_empty();
+    for candidate in target.run.iter().flat_map(words::ranked).filter(was_screened) {
         let (id, outcome) = (text(&candidate.id), words::outcome(candidate.outcome));
         let figures = [median_ms(candidate), words::screened_ratio(candidate)].map(number).join(",");
         let awaits = late(&candidate.awaits);

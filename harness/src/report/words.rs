@@ -104,6 +104,12 @@ pub(super) fn time(ms: f64) -> String {
     }
 }
 
+/// `1 call`, `2 calls`.
+pub fn counted(count: impl ToString, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
 /// `2026-03-01 02:00`, from RFC 3339.
 pub(super) fn date(started: &str) -> String {
     started.get(..16).unwrap_or(started).replace('T', " ")
@@ -171,7 +177,15 @@ pub(super) fn method(run: &Run) -> Vec<(&'static str, String)> {
         ("Search", search.into()),
         ("Confirmed on", pairs.unwrap_or_default()),
         ("Tests left out", run.skipped_tests.join(", ")),
-        ("Cost", format!("{} builds and {} runs in {}", run.builds, run.runs, time(run.elapsed_ms))),
+        (
+            "Cost",
+            format!(
+                "{} and {} in {}",
+                counted(run.builds, "build"),
+                counted(run.runs, "run"),
+                time(run.elapsed_ms)
+            ),
+        ),
         ("Machine", machine(&run.machine)),
         ("Started", format!("{} UTC, asyncify {}, seed {}", date(&run.started), run.tool, run.settings.seed)),
     ];

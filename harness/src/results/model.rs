@@ -95,6 +95,8 @@ pub struct Settings {
     pub model: Model,
     pub precise: bool,
     pub framework: Option<String>,
+    /// The file that `--config` named, relative to the solution's folder.
+    pub config: Option<String>,
 }
 
 impl Settings {

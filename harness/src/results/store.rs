@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Run, SCHEMA, Verdict};
+use super::{Best, Run, SCHEMA, Verdict};
 use crate::error::{At, Error};
 
 pub const RUN_FILE: &str = "run.json";
@@ -34,6 +34,11 @@ pub fn load(path: &Path) -> Result<Run, Error> {
 
 /// The winner of the last run in a results folder, or `None` if nothing won.
 pub fn best_id(folder: &Path) -> Result<Option<String>, Error> {
+    Ok(best(folder)?.map(|best| best.id))
+}
+
+/// As `best_id`, with all that is stored of it.
+pub fn best(folder: &Path) -> Result<Option<Best>, Error> {
     let path = folder.join(RUN_FILE);
     if !path.exists() {
         return Err(Error::file(&path, "there is no best variant yet; run `asyncify tune` first"));
@@ -41,7 +46,7 @@ pub fn best_id(folder: &Path) -> Result<Option<String>, Error> {
     let run = load(&path)?;
     match run.verdict {
         None => Err(Error::file(&path, "the last `asyncify tune` did not finish; run it again")),
-        Some(Verdict::Faster) => Ok(run.best.map(|best| best.id)),
+        Some(Verdict::Faster) => Ok(run.best),
         Some(_) => Ok(None),
     }
 }
@@ -88,16 +93,18 @@ impl Store {
         self.folder.join(PATCH_FILE)
     }
 
+    pub(crate) fn previous(&self) -> Result<Option<Run>, Error> {
+        let path = self.folder.join(RUN_FILE);
+        path.exists().then(|| load(&path)).transpose()
+    }
+
     /// Makes room for a new run. A finished one moves to `runs/`; an unfinished one is returned.
     pub fn take_previous(&self) -> Result<Option<Run>, Error> {
+        let run = match self.previous()? {
+            Some(run) if run.verdict.is_some() => run,
+            unfinished => return Ok(unfinished),
+        };
         let path = self.folder.join(RUN_FILE);
-        if !path.exists() {
-            return Ok(None);
-        }
-        let run = load(&path)?;
-        if run.verdict.is_none() {
-            return Ok(Some(run));
-        }
         let archive = self.folder.join("runs");
         fs::create_dir_all(&archive).at(&archive)?;
         let stamp: String = run.started.chars().filter(char::is_ascii_alphanumeric).collect();
@@ -128,7 +135,6 @@ impl Store {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::Best;
 
     fn run(verdict: Option<Verdict>) -> Run {
         let best = Some(Best { id: "abc".into(), ..Best::default() });

@@ -7,7 +7,7 @@ use asyncify_analyzer::Analysis;
 
 use super::Request;
 use crate::Error;
-use crate::measure::stats::{Estimate, FEWEST_PAIRS, median};
+use crate::measure::stats::{Estimate, FEWEST_PAIRS, median, stalls};
 use crate::measure::{Failure, Rig};
 use crate::results::*;
 
@@ -21,6 +21,8 @@ pub(super) struct Journal {
     before: (u32, u32, f64),
     /// Its samples, by id. The search is given these before anything is launched.
     replay: HashMap<String, VecDeque<f64>>,
+    /// The last run keeps its place until this one has something to show.
+    follows_finished: bool,
     store: Store,
     start: Instant,
     saved: Instant,
@@ -49,7 +51,8 @@ impl Journal {
             blocked: summary.blocked,
             ..Run::default()
         };
-        let previous = store.take_previous()?;
+        let mut previous = store.previous()?;
+        let follows_finished = previous.take_if(|previous| previous.verdict.is_some()).is_some();
         if let Some(previous) =
             previous.filter(|previous| !request.fresh && continues(previous, &run, request))
         {
@@ -60,7 +63,8 @@ impl Journal {
         let samples = |candidate: &Candidate| (candidate.id.clone(), candidate.samples_ms.clone().into());
         let replay = run.candidates.iter().map(samples).collect();
         let before = (run.builds, run.runs, run.elapsed_ms);
-        let mut journal = Journal { run, champion: None, before, replay, store, start, saved: start };
+        let mut journal =
+            Journal { run, champion: None, before, replay, follows_finished, store, start, saved: start };
         journal.save()?;
         Ok(journal)
     }
@@ -109,6 +113,13 @@ impl Journal {
 
     pub fn save(&mut self) -> Result<(), Error> {
         let run = &mut self.run;
+        if self.follows_finished {
+            if run.original.samples_ms.is_empty() && run.verdict.is_none() {
+                return Ok(());
+            }
+            self.store.take_previous()?;
+            self.follows_finished = false;
+        }
         run.elapsed_ms = self.before.2 + self.start.elapsed().as_secs_f64() * 1e3;
         let original = median(&run.original.samples_ms);
         for candidate in run.candidates.iter_mut().filter(|candidate| !candidate.samples_ms.is_empty()) {
@@ -139,6 +150,7 @@ impl Journal {
         self.run.verdict = Some(match (self.champion.take(), Estimate::of(pairs)) {
             (Some((best, patch)), Some(estimate)) => {
                 let verdict = estimate.verdict(threshold);
+                self.run.notes.extend(stalls_remark(pairs));
                 // The simulation predicts a saving. That is mostly waiting, which does not drift with the machine's speed.
                 let drift = median(&pairs.iter().map(|pair| pair.original_ms).collect::<Vec<_>>())
                     - median(&self.run.original.samples_ms);
@@ -161,6 +173,19 @@ impl Journal {
         self.save()?;
         Ok(self.run)
     }
+}
+
+/// A median hides the runs in which only the variant gets stuck.
+fn stalls_remark(pairs: &[Pair]) -> Option<String> {
+    let (original, best): (Vec<f64>, Vec<f64>) =
+        pairs.iter().map(|pair| (pair.original_ms, pair.best_ms)).unzip();
+    let (count, all) = (stalls(&best), pairs.len());
+    (count >= 2 && stalls(&original) == 0).then(|| {
+        format!(
+            "The variant stalled in {count} of {all} runs, and the original in none. Overlapped calls may be \
+             waiting for threads: look for blocking code on the thread pool, in test servers too."
+        )
+    })
 }
 
 /// Whether an unfinished run measured the same thing in the same place.

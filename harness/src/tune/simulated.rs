@@ -11,7 +11,7 @@ use crate::Error;
 use crate::measure::stats::{self, median};
 use crate::results::{Call, Share, Strategy, Timelines};
 use crate::search::{Model, Space};
-use crate::trace::Forecast;
+use crate::trace::{Forecast, Trace};
 
 /// For each of finding the fastest variant and shrinking it.
 const THINKING: Duration = Duration::from_secs(8);
@@ -147,7 +147,9 @@ async fn explain(
     let Some(board) = &lab.switchboard else { return Ok(()) };
     match board.launch(lab.analysis, lab.rig, champion, true).await? {
         Ok((_, trace)) => {
-            let original = survey.traces[0].timeline();
+            let mut originals: Vec<_> = survey.traces.iter().map(Trace::timeline).collect();
+            originals.sort_by(|a, b| a.total_ms.total_cmp(&b.total_ms));
+            let original = originals.swap_remove((originals.len() - 1) / 2);
             lab.journal.run.timelines = trace.map(|trace| Timelines { original, best: trace.timeline() });
             Ok(())
         }

@@ -46,7 +46,7 @@ pub struct Args {
     /// The time allowed, such as 90s or 10m
     #[arg(long, value_name = "TIME", value_parser = humantime::parse_duration)]
     budget: Option<Duration>,
-    /// Confirm on this many pairs of runs [default: 10 to 30, by the noise]
+    /// Confirm on this many pairs of runs, 6 to 500 [default: 10 to 30, by the noise]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(6..=500))]
     pairs: Option<u32>,
     /// Make the random choices repeatable

@@ -35,6 +35,7 @@ pub(super) fn patch(patch: &str, run: Option<&Run>) -> Markup {
 fn apply_command(run: &Run) -> Option<String> {
     let mut command = vec!["asyncify", "apply", &run.target, "--variant", &winner(run)?.id];
     command.extend(run.settings.analysis_flags());
+    command.extend(run.settings.config.iter().flat_map(|file| ["--config", file]));
     Some(crate::command_line(&command))
 }
 
@@ -59,7 +60,7 @@ fn lines(hunk: &Hunk) -> Markup {
 pub(super) fn comparer(run: &Run) -> Markup {
     let mut choices = vec![("Original".to_owned(), "")];
     choices.extend(
-        run.best.iter().map(|best| (format!("Best: {:.3}, confirmed", best.ratio), best.patch.as_str())),
+        run.best.iter().map(|best| (format!("Best: {:.3}, on fresh pairs", best.ratio), best.patch.as_str())),
     );
     let first_ranked = choices.len();
     for (rank, candidate) in words::ranked(run).into_iter().enumerate() {

@@ -47,7 +47,7 @@ pub(super) fn variants(run: &Run, ranked: &[&Candidate]) -> Markup {
             line.one x1=(x(1.0)) x2=(x(1.0)) y1="18" y2=(bottom) {}
             text x=(x(1.0)) y="12" text-anchor=(anchor(scale.at(1.0))) { "original" }
             @if let Some(best) = &run.best {
-                text.group x="0" y="30" { "Confirmed, with its 95% interval" }
+                text.group x="0" y="30" { "On fresh pairs, with its 95% interval" }
                 g.(if winner(run).is_some() { "good" } else { "plain" }) {
                     title { (format!("{:.3} ({:.3} to {:.3})", best.ratio, best.interval[0], best.interval[1])) }
                     line.interval x1=(x(best.interval[0])) x2=(x(best.interval[1])) y1="46" y2="46" {}
