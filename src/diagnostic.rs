@@ -21,7 +21,9 @@ impl<'a> Diagnostic<'a> {
     pub fn write(self, out: &mut impl Write, analysis: &'a Analysis) -> io::Result<()> {
         let title = self.level.primary_title(self.title).id(self.code);
         let mut groups = vec![Group::with_title(title).elements(snippets(analysis, self.places))];
-        for (access, side) in self.accesses.iter().zip(sides(self.accesses.len())) {
+        let sides = self.accesses.iter().zip(sides(self.accesses.len()));
+        // Where one side conflicts with everything, the other has nothing to show.
+        for (access, side) in sides.filter(|(access, _)| !access.trail.is_empty()) {
             let places = access.trail.iter().map(|note| (&note.at, note.text.clone())).collect();
             let title = Level::NOTE.secondary_title(format!("{side} {}", printable(&access.what)));
             groups.push(Group::with_title(title).elements(snippets(analysis, places)));

@@ -41,7 +41,9 @@ struct Json<'a> {
     fixed: usize,
 }
 
-pub fn run(args: Args) -> anyhow::Result<Status> {
+pub fn run(mut args: Args) -> anyhow::Result<Status> {
+    // Races are found by data-flow, so Z3 is not needed.
+    args.input.precise = false;
     let first = args.input.load()?;
     let (mut races, mut reloaded, mut fixed) = (first.races(), None, 0);
     for _ in 0..MOST_ROUNDS {

@@ -60,8 +60,11 @@ fn diagnostic(explanation: &Explanation, model: Model) -> Diagnostic<'_> {
 }
 
 fn parse_place(text: &str) -> Result<(PathBuf, u32), String> {
-    let place = text
-        .rsplit_once(':')
-        .and_then(|(file, line)| Some((file.into(), line.parse().ok().filter(|&it| it > 0)?)));
+    fn split(text: &str) -> Option<(&str, u32)> {
+        let (before, number) = text.rsplit_once(':')?;
+        Some((before, number.parse().ok().filter(|&it| it > 0)?))
+    }
+    // Diagnostics print a column too.
+    let place = split(text).map(|last| split(last.0).unwrap_or(last)).map(|(file, line)| (file.into(), line));
     place.ok_or_else(|| "expected a file and a line, as in Program.cs:12".to_owned())
 }

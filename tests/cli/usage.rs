@@ -57,3 +57,18 @@ fn an_endless_list_streams_and_a_closed_pipe_is_no_error() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &*String::from_utf8_lossy(&output.stderr)), (Some(0), ""));
 }
+
+#[test]
+fn explain_takes_a_printed_position_and_looks_inside_a_call() {
+    let source = "Console.WriteLine(Load());\nstatic string Load() { lock (\"gate\") return File.ReadAllText(\"a\"); }\n";
+    let sandbox = Sandbox::new(&[("P.cs", source)]);
+    let found = sandbox.asyncify_without_sdk(&["explain", "P.cs:1:19", "--json"]).succeeds().json();
+    let inner = &found["explanations"][0];
+    assert_eq!((&inner["line"], &inner["reason"]), (&2.into(), &"inside-lock".into()));
+}
+
+#[test]
+fn check_needs_no_solver() {
+    let run = independent_sites(1).asyncify_without_sdk(&["check", "--precise"]).succeeds();
+    assert_eq!(run.stdout, "No race found.\n");
+}

@@ -4,15 +4,19 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::Analysis;
 use crate::Error;
 use crate::api::{Access, Blocker, Explanation, Note};
 use crate::effects::{Accesses, Conflict, Evidence};
-use crate::ir::{ExprId, FunctionId};
+use crate::ir::{ExprId, ExprKind, FunctionId, Node};
 use crate::placement::{SiteRef, Stop, StopCause};
+use crate::plan::Blocked;
 use crate::project::FileId;
 use crate::sites::{Obstacle, awaited_calls};
+
+const MOST_INNER_CALLS: usize = 5;
 
 /// One reason, before it is tied to a call.
 struct Limit {
@@ -37,11 +41,13 @@ impl Analysis {
         };
         let space = self.space.view(&self.facts);
         let mut found = Vec::new();
-        for blocked in self.space.plan.blocked.iter().filter(|it| is_here(it.at.function, it.at.call)) {
-            let stays = if space.cx.uses_threads() { "on its thread" } else { "synchronous" };
+        let stays = if space.cx.uses_threads() { "on its thread" } else { "synchronous" };
+        let of_blocked = |blocked: &Blocked| {
             let limit = Limit::plain(blocked.reason, format!("it stays {stays}: {}", blocked.message));
-            found.push(self.explanation(blocked.at.function, blocked.at.call, None, limit));
-        }
+            self.explanation(blocked.at.function, blocked.at.call, None, limit)
+        };
+        let blocked = &self.space.plan.blocked;
+        found.extend(blocked.iter().filter(|it| is_here(it.at.function, it.at.call)).map(of_blocked));
         super::with_deep_stack(|| {
             for (method, flow) in
                 space.sites.flows.iter().enumerate().filter(|(_, flow)| body_of(flow.function).file == file)
@@ -61,6 +67,12 @@ impl Analysis {
                 }
             }
         });
+        // A call of the user's own method stays because the calls inside it do.
+        if found.is_empty() {
+            let callees = super::with_deep_stack(|| self.run_by_calls(file, is_here));
+            let inside = blocked.iter().filter(|it| callees.contains(&it.at.function));
+            found.extend(inside.take(MOST_INNER_CALLS).map(of_blocked));
+        }
         if found.is_empty() {
             let wanted = if space.cx.uses_threads() {
                 "blocks on input or output"
@@ -71,6 +83,27 @@ impl Analysis {
         }
         found.sort_by_key(|it| (it.at.line, it.at.column));
         Ok(found)
+    }
+
+    /// The functions that some calls of a file may run.
+    fn run_by_calls(
+        &self,
+        file: FileId,
+        counts: impl Fn(FunctionId, ExprId) -> bool,
+    ) -> FxHashSet<FunctionId> {
+        let (program, effects, mut targets) = (self.program(), &self.facts.effects, Vec::new());
+        for function in program.function_ids().filter(|id| program.body(id.body).file == file) {
+            let body = program.body(function.body);
+            body.walk(Node::Stmt(program.function(function).block), &mut |node| {
+                if let Node::Expr(id) = node
+                    && matches!(body.exprs[id].kind, ExprKind::Call(_))
+                    && counts(function, id)
+                {
+                    targets.extend(effects.targets(program, function, id, None).0);
+                }
+            });
+        }
+        effects.run_by(targets)
     }
 
     /// The text of a line, for showing it.

@@ -9,8 +9,13 @@ use crate::symbols::{Method, MethodId, MethodKind, Modifiers, Symbols, Type, Var
 
 pub(super) static LIBRARY: Reason = Reason {
     code: "fixed-signature",
-    message: "a library, a generator or another language fixes the signature of this method or of one that must \
-              change with it; override or implement an async member instead",
+    message: "a library or a generator fixes the signature of this method or of one that must change with it; \
+              override or implement an async member instead",
+};
+static UNSEEN: Reason = Reason {
+    code: "fixed-signature",
+    message: "code that was not read may implement this method: another language, or a project outside PATH; \
+              name the whole solution, if you have not",
 };
 pub(super) static COVARIANT: Reason = Reason {
     code: "covariant-result",
@@ -26,6 +31,7 @@ pub(super) fn check(survey: &Survey, members: &[MethodId]) -> Verdict {
     for &id in members {
         let method = symbols.method(id);
         LIBRARY.when(is_fixed(survey, id))?;
+        UNSEEN.when(is_overridable(symbols, method) && survey.mentions.is_foreign(&method.name))?;
         argument_text::CONDITIONAL.when(argument_text::may_vanish(method))?;
         PARTIAL
             .when(method.modifiers.contains(Modifiers::PARTIAL) && !has_access_modifier(survey, method))?;
@@ -51,7 +57,6 @@ fn is_fixed(survey: &Survey, id: MethodId) -> bool {
         || method.declarations.iter().any(|part| part.return_type.is_none())
         || method.modifiers.intersects(Modifiers::EXTERN | Modifiers::ASYNC)
         || method.returns.task_result().is_some()
-        || is_overridable(symbols, method) && survey.mentions.is_foreign(&method.name)
 }
 
 fn has_access_modifier(survey: &Survey, method: &Method) -> bool {
