@@ -71,18 +71,31 @@ pub(super) fn is_hidden(program: &Program, at: CallRef, call: &Call, twin: Metho
     let (name, home) = (&symbols.method(twin).name, symbols.method(twin).owner);
     let project = project_id(program, at.function);
     let declares = |id| lineage(symbols, id).any(|id| !symbols.members_named(project, id, name).is_empty());
-    if call.form == CallForm::Extension {
-        let extended = call.args.first().and_then(|this| body.exprs[this.value].ty.definition());
-        let takes_call = |other: &Method| {
-            let fits =
-                |(param, arg): (&Param, &Arg)| !are_unrelated(symbols, &body.exprs[arg.value].ty, &param.ty);
-            other.argument_counts().contains(&(call.args.len() - 1))
-                && other.params.iter().zip(&call.args[1..]).all(fits)
-        };
-        let types: Vec<_> = extended.into_iter().flat_map(|id| lineage(symbols, id)).collect();
-        return methods_named(symbols, project, &types, name)
-            .into_iter()
-            .any(|id| takes_call(symbols.method(id)));
+    let is_extension = call.form == CallForm::Extension;
+    let (receiver, args) = match call.args.split_first() {
+        Some((this, rest)) if is_extension => (Some(this.value), rest),
+        _ => (call.receiver, &call.args[..]),
+    };
+    let takes_call = |other: &Method| {
+        let fits =
+            |(param, arg): (&Param, &Arg)| !are_unrelated(symbols, &body.exprs[arg.value].ty, &param.ty);
+        let given =
+            call.args.len().max(*symbols.method(twin).argument_counts().start()) - usize::from(is_extension);
+        other.argument_counts().contains(&given) && other.params.iter().zip(args).all(fits)
+    };
+    // Whatever applies in a derived class wins, even over a better match in its base.
+    let comes_first = |other: &Method| {
+        is_extension
+            || other.owner != home
+                && symbols.derives_from(other.owner, home)
+                && !other.modifiers.contains(Modifiers::OVERRIDE)
+                && !other.declarations.is_empty()
+    };
+    let start = receiver.and_then(|receiver| body.exprs[receiver].ty.definition());
+    let types: Vec<_> = start.into_iter().flat_map(|id| lineage(symbols, id)).collect();
+    let rivals = methods_named(symbols, project, &types, name).into_iter().map(|id| symbols.method(id));
+    if rivals.filter(|other| comes_first(other)).any(takes_call) {
+        return true;
     }
     let is_unqualified = call.name_span.start == body.exprs[at.call].span.start;
     let nearest = || enclosing_types(symbols, method_of(program, at.function).owner).find(|&id| declares(id));

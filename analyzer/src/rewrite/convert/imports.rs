@@ -15,9 +15,10 @@ use crate::words::words;
 const TASKS: &str = "System.Threading.Tasks";
 const FULL_TASK: &str = "System.Threading.Tasks.Task";
 
-/// In a file that lacks the using, these mean something else, and the using would make them ambiguous.
-const IN_TASKS: &[&str] =
-    &["Task", "TaskStatus", "TaskFactory", "TaskScheduler", "TaskExtensions", "Parallel", "ValueTask"];
+const GLOBAL_TASK: &str = "global::System.Threading.Tasks.Task";
+
+/// How the names of the types in `TASKS` begin.
+const IN_TASKS: &[&str] = &["Task", "ValueTask", "Parallel", "Concurrent", "Configure", "Unobserved"];
 
 struct Using {
     /// All that follows the keyword, without spaces.
@@ -30,18 +31,36 @@ struct Using {
 pub(super) fn task(program: &Program, plan: &Plan, file: FileId) -> &'static str {
     let spell = || {
         let is_visible = is_imported(program, file, TASKS) || adds_tasks(program, plan, file);
-        if is_visible && !is_task_taken(program, file) { "Task" } else { FULL_TASK }
+        if is_visible && !is_task_taken(program, file) {
+            "Task"
+        } else if is_shadowed(program, file, "System") {
+            GLOBAL_TASK
+        } else {
+            FULL_TASK
+        }
     };
     plan.files.get(&file).map_or_else(spell, |own| own.task_name.get_or_init(spell))
 }
 
 pub(super) fn type_name(program: &Program, plan: &Plan, file: FileId, id: TypeId) -> String {
     let def = program.symbols.type_def(id);
+    let is_in_sight = || def.outer.is_none() && is_imported(program, file, &def.namespace);
+    let first = def.full_name.split('.').next().unwrap_or_default();
     match Known::of(id) {
         Some(Known::Task) => task(program, plan, file).into(),
-        _ if def.outer.is_none() && is_imported(program, file, &def.namespace) => def.name.to_string(),
+        _ if is_in_sight() && !has_in_scope(program, file, &def.name) => def.name.to_string(),
+        _ if is_shadowed(program, file, first) => format!("global::{}", def.full_name),
         _ => def.full_name.to_string(),
     }
+}
+
+/// Whether the first part of a full name may mean something else in the file.
+fn is_shadowed(program: &Program, file: FileId, name: &str) -> bool {
+    let is_namesake = |&id: &TypeId| {
+        let def = program.symbols.type_def(id);
+        def.full_name.split('.').skip(1).any(|part| part == name)
+    };
+    program.symbols.source_types().iter().any(is_namesake) || has_in_scope(program, file, name)
 }
 
 pub(super) fn add(program: &Program, plan: &Plan, file: FileId, edits: &mut Edits) {
@@ -65,7 +84,12 @@ fn adds_tasks(program: &Program, plan: &Plan, file: FileId) -> bool {
         signature.form != Form::AlreadyTask && !matches!(kind, MethodKind::Lambda | MethodKind::TopLevel)
     });
     let text = &program.solution.file(file).text;
-    let is_in_use = || tokens_from(text, 0).any(|token| IN_TASKS.contains(&token.text));
+    // In a file that lacks the using, such a name means something else, and the using would make it ambiguous.
+    let is_in_tasks = |name: &str| {
+        IN_TASKS.iter().any(|start| name.starts_with(start))
+            && !program.symbols.types_by_full_name(&format!("{TASKS}.{name}")).is_empty()
+    };
+    let is_in_use = || tokens_from(text, 0).any(|token| is_in_tasks(token.text));
     (names_task || !plan.started.is_empty())
         && !is_imported(program, file, TASKS)
         && usings(program, file).iter().all(|using| using.target != TASKS)
@@ -107,17 +131,17 @@ fn is_task_taken(program: &Program, file: FileId) -> bool {
             .chain(global_usings(program, file))
             .any(brings_another)
         || memchr::memmem::find_iter(source.text.as_bytes(), " Task").filter(ends_word).any(is_member)
-        || has_task_in_scope(program, file)
+        || has_in_scope(program, file, "Task")
 }
 
 /// Whether some code of the file sees a member, inherited or not, a variable or a local function of that name.
-fn has_task_in_scope(program: &Program, file: FileId) -> bool {
+fn has_in_scope(program: &Program, file: FileId, name: &str) -> bool {
     let (symbols, project) = (&program.symbols, program.solution.file(file).project);
     let mut types = (symbols.source_types().iter())
         .filter(|&&id| symbols.type_def(id).declarations.iter().any(|part| part.file == file))
         .flat_map(|&id| lineage(symbols, id));
-    types.any(|id| !symbols.members_named(project, id, "Task").is_empty())
-        || program.bodies.iter().any(|body| body.file == file && has_local_name(symbols, body, "Task"))
+    types.any(|id| !symbols.members_named(project, id, name).is_empty())
+        || program.bodies.iter().any(|body| body.file == file && has_local_name(symbols, body, name))
 }
 
 fn global_usings(program: &Program, file: FileId) -> impl Iterator<Item = String> {

@@ -5,6 +5,8 @@ mod awaits;
 mod bodies;
 mod imports;
 mod layout;
+#[cfg(test)]
+mod name_tests;
 mod pragmas;
 mod renaming;
 mod returns;
