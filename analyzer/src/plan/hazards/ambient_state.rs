@@ -35,6 +35,8 @@ const WRITES: &[&str] = &[
     "System.Transactions.TransactionScope..ctor",
     "Microsoft.Extensions.Logging.ILogger.BeginScope",
     "Microsoft.Extensions.Logging.LoggerExtensions.BeginScope",
+    "Microsoft.AspNetCore.Http.IHttpContextAccessor.set_HttpContext",
+    "Microsoft.AspNetCore.Http.HttpContextAccessor.set_HttpContext",
     "Serilog.Context.LogContext.PushProperty",
 ];
 
