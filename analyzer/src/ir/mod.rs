@@ -3,6 +3,7 @@
 
 mod lower;
 mod model;
+mod other_builds;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
@@ -17,7 +18,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use walk::Node;
 
 use crate::project::{FileId, Solution};
-use crate::symbols::{MethodId, MethodKind, Symbols};
+use crate::symbols::{MethodId, Name, Symbols};
 use crate::syntax::{Layout, ParsedFile, Syntax};
 
 /// The whole solution, bound.
@@ -28,6 +29,8 @@ pub(crate) struct Program {
     pub bodies: Vec<Body>,
     layouts: Vec<Layout>,
     functions: FxHashMap<MethodId, FunctionId>,
+    /// The files in which another build declares a method of each name.
+    other_methods: FxHashMap<Name, Vec<FileId>>,
 }
 
 impl Program {
@@ -41,7 +44,9 @@ impl Program {
         let (files, layouts): (Vec<Vec<Body>>, _) =
             syntax.into_files().into_par_iter().with_max_len(1).enumerate().map(lower).unzip();
         let bodies = files.into_iter().flatten().collect();
-        let mut program = Program { solution, symbols, bodies, layouts, functions: FxHashMap::default() };
+        let (functions, other_methods) = Default::default();
+        let mut program = Program { solution, symbols, bodies, layouts, functions, other_methods };
+        program.other_methods = program.find_other_methods();
         program.functions = program.function_ids().map(|id| (program.function(id).method, id)).collect();
         program
     }
@@ -64,26 +69,6 @@ impl Program {
         self.bodies.iter().zip(0..).flat_map(|(body, id)| {
             (0..body.functions.len() as u32).map(move |index| FunctionId { body: BodyId(id), index })
         })
-    }
-
-    /// Where another configuration or target has other code for the function.
-    pub fn other_code(&self, id: FunctionId) -> Option<u32> {
-        let (body, function) = (self.body(id.body), self.function(id));
-        let (layout, text) = (self.layout(body.file), &self.solution.file(body.file).text);
-        if layout.inactive.is_empty() {
-            return None;
-        }
-        if id.index > 0 {
-            return layout.other_code(text, body.stmts[function.block].span, "");
-        }
-        let method = self.symbols.method(function.method);
-        // A constructor that has no body of its own is declared by its whole type.
-        let at = method.declarations.iter().find(|it| it.body.is_some() && it.at.file == body.file)?.at;
-        let name = match method.name.split_once('_') {
-            Some((_, property)) if matches!(method.kind, MethodKind::Accessor(_)) => property,
-            _ => &text[at.name.range()],
-        };
-        layout.other_code(text, at.span, name)
     }
 
     pub fn layout(&self, file: FileId) -> &Layout {

@@ -8,11 +8,8 @@ use crate::ir::{ExprId, FunctionId, Program};
 use crate::project::FileId;
 use crate::span::Span;
 use crate::symbols::{Modifiers, Name, TypeId};
+use crate::syntax::BEFORE_A_USE;
 use crate::words::{is_word_character, words};
-
-/// The words after which a name is used, and not declared.
-const BEFORE_A_USE: &[&str] =
-    &["return", "await", "new", "else", "in", "throw", "case", "when", "do", "is", "not"];
 
 #[derive(Default)]
 pub(super) struct Mentions {

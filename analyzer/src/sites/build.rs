@@ -26,7 +26,10 @@ pub(super) fn flow(cx: Context, function: FunctionId) -> Flow {
         blocks: Vec::new(),
         splits: Vec::new(),
         starts_loose_task: false,
-        is_editable: !has_goto && cx.file(function).editable && !cx.config.is_excluded(cx.program, function),
+        is_editable: !has_goto
+            && !cx.program.layout(body.file).has_other_header(&cx.file(function).text, body.stmts[root].span)
+            && cx.file(function).editable
+            && !cx.config.is_excluded(cx.program, function),
     };
     let (awaits, stored) = (Awaits::of(cx, function), stored::Finder::new(cx, function));
     let mut builder = Builder { cx, function, body, awaits, stored, written: FxHashMap::default(), flow };

@@ -79,7 +79,9 @@ impl Obstacle {
                     body.locals[*local].name
                 );
             }
-            Obstacle::NotEditable => "the method is generated, excluded, or has a `goto` or a syntax error",
+            Obstacle::NotEditable => {
+                "the method is generated or excluded, or has a `goto`, a syntax error or half a statement under `#if`"
+            }
             Obstacle::Written => {
                 "the await is late already, and moving it up would change what a failure does"
             }

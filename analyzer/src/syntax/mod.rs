@@ -11,6 +11,7 @@ mod smooth;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use alternatives::BEFORE_A_USE;
 pub(crate) use kinds::{Kind, Slot};
 pub(crate) use node::NodeExt;
 

@@ -14,9 +14,32 @@ var afterC = store.Hits.ToString(); // not during c
 
 var d = await store.HasDeadCode(); // call d
 var afterD = store.Hits.ToString(); // during d
-Console.WriteLine($"{a} {afterA} {b} {afterB} {c} {afterC} {d} {afterD}");
 
-class Store
+var e = await store.CallsAPartialMethod(); // call e
+var afterE = store.Hits.ToString(); // not during e
+
+var f = await store.CallsAVirtualMethod(); // call f
+var afterF = store.Hits.ToString(); // not during f
+Console.WriteLine($"{a} {afterA} {b} {afterB} {c} {afterC} {d} {afterD} {e} {afterE} {f} {afterF} {Guarded()}");
+
+static async Task<string> Guarded()
+{
+#if DEBUG
+    if (Environment.ProcessorCount > 1)
+#endif
+    await File.WriteAllTextAsync("b.txt", "beta"); // call g
+    var text = await File.ReadAllTextAsync("a.txt"); // not during g
+    return text;
+}
+
+class TracingStore : Store
+{
+#if DEBUG
+    protected override void OnRead() => Hits++;
+#endif
+}
+
+partial class Store
 {
     public int Hits = 1;
 
@@ -54,6 +77,27 @@ class Store
 #endif
         return text;
     }
+
+    public async Task<string> CallsAPartialMethod()
+    {
+        var text = await File.ReadAllTextAsync("a.txt");
+        OnLoaded();
+        return text;
+    }
+
+    public async Task<string> CallsAVirtualMethod()
+    {
+        var text = await File.ReadAllTextAsync("a.txt");
+        OnRead();
+        return text;
+    }
+
+    protected virtual void OnRead() { }
+
+    partial void OnLoaded();
+#if DEBUG
+    partial void OnLoaded() => Hits++;
+#endif
 
     private void Trace()
     {

@@ -1,33 +1,89 @@
 //! Every branch of `#if` must still compile, for every target.
 
 use super::{Reason, Verdict};
-use crate::ir::{FunctionId, Program};
+use crate::ir::{ExprId, ExprKind, FunctionId, Program};
 use crate::plan::candidates::Site;
 use crate::plan::pairs::Pair;
-use crate::plan::query::{is_overridable, language, method_of, project_of};
+use crate::plan::query::{is_overridable, language, method_of, operands, project_of};
 use crate::plan::survey::Survey;
 use crate::plan::text::{nesting_change, tokens};
 use crate::plan::tree::span_of;
 use crate::project::FileId;
 use crate::span::Span;
-use crate::symbols::{MethodId, Modifiers};
+use crate::symbols::{Declaration, MethodId, Modifiers};
+use crate::words::has_word;
 
 pub(in crate::plan) static REASON: Reason = Reason {
     code: "conditional-compilation",
-    message: "another branch of `#if` would not compile, or would warn, after the change; move the `#if` into a \
+    message: "another branch of `#if` might not compile or do the same after the change; move the `#if` into a \
               method of its own",
 };
 pub(super) static MISSING: Reason = Reason {
     code: "twin-missing-in-target",
-    message: "another target of the project lacks the twin; drop that target, or choose the call with `#if`",
+    message: "another target or configuration may lack the twin; drop that target, or choose the call with `#if`",
 };
 
 /// What an async method may not have, in some version of C#.
 const UNFIT: &[&str] =
     &["Span", "ReadOnlySpan", "AsSpan", "stackalloc", "ref", "unsafe", "fixed", "yield", "await"];
 
+/// What ties a method to its thread or its caller, or tells a blocking wait from an await.
+const TELLTALE: &[&str] = &[
+    "lock",
+    "Monitor",
+    "EnterReadLock",
+    "EnterWriteLock",
+    "EnterUpgradeableReadLock",
+    "AcquireReaderLock",
+    "AcquireWriterLock",
+    "EnterScope",
+    "ReleaseMutex",
+    "TransactionScope",
+    "CurrentCulture",
+    "CurrentUICulture",
+    "CurrentPrincipal",
+    "AggregateException",
+];
+const UNFIT_ATTRIBUTES: &[&str] =
+    &["Synchronized", "STAThread", "SecurityCritical", "SecuritySafeCritical", "Conditional"];
+
 pub(super) fn check_body(survey: &Survey, function: FunctionId) -> Verdict {
-    REASON.when(inactive_words(survey, function).any(|word| UNFIT.contains(&word)))
+    REASON.when(
+        inactive_words(survey, function).any(|word| UNFIT.contains(&word) || TELLTALE.contains(&word)),
+    )?;
+    let mut parts = method_of(survey.program, function).declarations.iter();
+    REASON.when(parts.any(|part| has_unfit_attribute(survey.program, part.at)))
+}
+
+/// In inactive text just above the declaration.
+fn has_unfit_attribute(program: &Program, at: Declaration) -> bool {
+    let file = program.solution.file(at.file);
+    let above = program.layout(at.file).inactive.iter().rfind(|span| span.end <= at.span.start);
+    above.is_some_and(|&span| {
+        let text = file.slice(Span::new(span.start, at.span.start));
+        let last = text.rsplit([';', '}']).next().unwrap_or_default();
+        last.len() > (at.span.start - span.end) as usize
+            && UNFIT_ATTRIBUTES.iter().any(|name| has_word(last, name))
+    })
+}
+
+/// A variable that each branch declares for itself may be of a type that lacks the twin.
+pub(super) fn check_operands(survey: &Survey, site: &Site) -> Verdict {
+    let (program, body) = (survey.program, survey.body(site.at.function));
+    let differs = |operand: ExprId| {
+        let (file, declaration, name) = match body.exprs[operand].kind {
+            ExprKind::Local(local) => (body.file, body.locals[local].span, &body.locals[local].name),
+            ExprKind::Field { field, .. } => {
+                let field = survey.symbols.field(field);
+                (field.declaration?.file, field.declaration?.span, &field.name)
+            }
+            _ => return None,
+        };
+        let group = program.layout(file).other_code(&program.solution.file(file).text, declaration, name)?;
+        let is_same_branch = file == body.file && group.contains(body.exprs[operand].span);
+        (group.start < declaration.start && !is_same_branch).then_some(())
+    };
+    REASON.when(operands(body, site.at.call).into_iter().find_map(differs).is_some())
 }
 
 pub(super) fn check_family(survey: &Survey, members: &[MethodId]) -> Verdict {
@@ -52,12 +108,8 @@ pub(super) fn check_family(survey: &Survey, members: &[MethodId]) -> Verdict {
 }
 
 pub(super) fn check_twin(survey: &Survey, pair: &Pair) -> Verdict {
-    let program = survey.program;
     let mut parts = survey.symbols.method(pair.twin).declarations.iter();
-    let is_conditional = parts.any(|part| {
-        !program.solution.project_of(part.at.file).other_targets.is_empty()
-            && depth_at(program, part.at.file, part.at.name.start) > 0
-    });
+    let is_conditional = parts.any(|part| depth_at(survey.program, part.at.file, part.at.name.start) > 0);
     MISSING.when(is_conditional || !pair.is_in_all_targets)
 }
 
@@ -137,6 +189,52 @@ mod tests {
             void Shared() => File.ReadAllText("a"); //= known-by-name"#,
         )
         .language(120)
+        .check();
+    }
+
+    #[test]
+    fn the_other_branch_must_do_the_same() {
+        Case::new(
+            r#"
+            Work.Locked();
+            Work.Marked();
+            Work.Plain();
+            Work.Handled();
+            Work.Typed();
+            new Work().Get(); //= twin-missing-in-target
+            class Work {
+                public static void Locked() {
+            #if DEBUG
+                    lock (typeof(Work))
+            #endif
+                    { File.ReadAllText("a"); } //= conditional-compilation
+                }
+            #if DEBUG
+                [MethodImpl(MethodImplOptions.Synchronized)]
+            #endif
+                public static void Marked() { File.ReadAllText("a"); } //= conditional-compilation
+                public static void Plain() { File.ReadAllText("a"); } //= converted
+                public static void Handled() {
+                    try { Task.Delay(1).Wait(); } //= conditional-compilation
+            #if DEBUG
+                    catch (AggregateException) { }
+            #endif
+                    finally { }
+                }
+                public static void Typed() {
+            #if DEBUG
+                    var writer = new DryRun();
+            #else
+                    var writer = new StreamWriter("a");
+            #endif
+                    writer.WriteLine("x"); //= conditional-compilation
+                }
+                public int Get() => 1;
+            #if !DEBUG
+                public Task<int> GetAsync() => Task.FromResult(1);
+            #endif
+            }"#,
+        )
         .check();
     }
 }

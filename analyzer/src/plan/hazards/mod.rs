@@ -108,6 +108,7 @@ pub(super) fn check_site(survey: &Survey, site: &Site) -> Verdict {
     thread_bound::check_site(survey, site)?;
     if let Some(pair) = site.pair() {
         conditional_compilation::check_twin(survey, pair)?;
+        conditional_compilation::check_operands(survey, site)?;
         twin_state::check(survey, site, pair)?;
         mocked::check_twin(survey, site, pair)?;
         half_override::check(survey, site, pair)?;
