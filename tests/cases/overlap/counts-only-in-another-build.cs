@@ -20,16 +20,19 @@ var afterE = store.Hits.ToString(); // not during e
 
 var f = await store.CallsAVirtualMethod(); // call f
 var afterF = store.Hits.ToString(); // not during f
-Console.WriteLine($"{a} {afterA} {b} {afterB} {c} {afterC} {d} {afterD} {e} {afterE} {f} {afterF} {Guarded()}");
+Console.WriteLine($"{a} {afterA} {b} {afterB} {c} {afterC} {d} {afterD} {e} {afterE} {f} {afterF} {await Files.Guarded()}");
 
-static async Task<string> Guarded()
+static class Files
 {
+    public static async Task<string> Guarded()
+    {
 #if DEBUG
-    if (Environment.ProcessorCount > 1)
+        if (Environment.ProcessorCount > 1)
 #endif
-    await File.WriteAllTextAsync("b.txt", "beta"); // call g
-    var text = await File.ReadAllTextAsync("a.txt"); // not during g
-    return text;
+        await File.WriteAllTextAsync("b.txt", "beta"); // call g
+        var text = await File.ReadAllTextAsync("a.txt"); // not during g
+        return text;
+    }
 }
 
 class TracingStore : Store
