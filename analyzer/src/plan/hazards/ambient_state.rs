@@ -18,7 +18,8 @@ pub(super) static REASON: Reason = Reason {
               method cannot do; return the value, and set it in the caller",
 };
 
-const WRITES: &[&str] = &[
+/// A call that does one of these gets no thread of its own either.
+pub(crate) const WRITES: &[&str] = &[
     "System.Threading.AsyncLocal.set_Value",
     "System.Globalization.CultureInfo.set_CurrentCulture",
     "System.Globalization.CultureInfo.set_CurrentUICulture",
@@ -31,13 +32,18 @@ const WRITES: &[&str] = &[
     "System.Diagnostics.ActivitySource.StartActivity",
     "System.Diagnostics.CorrelationManager.set_ActivityId",
     "System.Diagnostics.CorrelationManager.StartLogicalOperation",
+    "System.Diagnostics.CorrelationManager.StopLogicalOperation",
     "System.Runtime.Remoting.Messaging.CallContext.LogicalSetData",
+    "System.Transactions.Transaction.set_Current",
     "System.Transactions.TransactionScope..ctor",
     "Microsoft.Extensions.Logging.ILogger.BeginScope",
     "Microsoft.Extensions.Logging.LoggerExtensions.BeginScope",
     "Microsoft.AspNetCore.Http.IHttpContextAccessor.set_HttpContext",
     "Microsoft.AspNetCore.Http.HttpContextAccessor.set_HttpContext",
+    "Serilog.Context.LogContext.Push",
     "Serilog.Context.LogContext.PushProperty",
+    "Serilog.Context.LogContext.Reset",
+    "Serilog.Context.LogContext.Suspend",
 ];
 
 pub(super) fn check(survey: &Survey, function: FunctionId) -> Verdict {
@@ -94,6 +100,18 @@ mod tests {
             void Borrow() {
                 try { user.Value = File.ReadAllText("a"); } //= converted
                 finally { user.Value = ""; }
+            }"#,
+        );
+    }
+
+    #[test]
+    fn the_end_of_a_logical_operation_counts() {
+        check(
+            r#"
+            Finish();
+            void Finish() {
+                File.ReadAllText("a"); //= ambient-state
+                System.Diagnostics.Trace.CorrelationManager.StopLogicalOperation();
             }"#,
         );
     }

@@ -1,7 +1,7 @@
 //! The ways in which converting breaks a program. A file has each one's check, reason and tests.
 
 mod aggregate_exception;
-mod ambient_state;
+pub(super) mod ambient_state;
 mod argument_text;
 pub(super) mod by_name;
 pub(super) mod conditional_compilation;

@@ -8,7 +8,7 @@ use crate::effects::{Accesses, Effects, Runners};
 use crate::ir::{Body, ExprId, ExprKind, FunctionId, Node, Program, StmtKind};
 use crate::plan::CallRef;
 use crate::plan::graph::UseKind;
-use crate::plan::hazards::Reason;
+use crate::plan::hazards::{Reason, ambient_state};
 use crate::plan::query::{
     contracts, descends, has_attribute, is_source, is_stream_like, method_of, owner_name,
 };
@@ -57,11 +57,11 @@ const THREAD_STATE: &[&str] = &[
     "System.{GC.GetAllocatedBytesForCurrentThread,Web.HttpContext.*_Current,Transactions.*}",
     "System.Windows.*",
 ];
+/// Beside those that an async method cannot make.
 const AMBIENT_WRITES: &[&str] = &[
-    "System.{Threading.AsyncLocal.set_Value,Globalization.CultureInfo.set_*Current*}",
-    "System.Diagnostics.{Activity.{set_Current,Start,Stop,Dispose},ActivitySource.StartActivity,CorrelationManager.*}",
+    "System.Globalization.CultureInfo.set_DefaultThread*",
+    "System.Diagnostics.{Activity.Dispose,CorrelationManager.*}",
     "Microsoft.Extensions.Logging.*.BeginScope",
-    "Microsoft.AspNetCore.Http.*HttpContextAccessor.set_HttpContext",
     "Serilog.Context.LogContext.*",
 ];
 const CONSOLE_ENDS: &[&str] = &["System.IO.TextReader", "System.IO.TextWriter"];
@@ -94,7 +94,7 @@ impl Affinity {
         Affinity {
             ties: [
                 (runners([users_of(survey, THREAD_STATE), thread_static_users(survey)].concat()), &STATE),
-                (runners(users_of(survey, AMBIENT_WRITES)), &AMBIENT),
+                (runners(users_of(survey, &[ambient_state::WRITES, AMBIENT_WRITES].concat())), &AMBIENT),
                 (runners(those(is_synchronized)), &SYNCHRONIZED),
             ],
             redirections: (program.function_ids())
