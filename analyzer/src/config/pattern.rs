@@ -1,30 +1,21 @@
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
+
+use super::effect_rule::expand_braces;
+use super::lists::one_or_many;
 
 /// One name or a list of them, in which `*` stands for any text.
-#[derive(Debug, Default, Deserialize)]
-#[serde(from = "OneOrMany")]
+#[derive(Debug, Default)]
 pub(crate) struct Patterns(Vec<String>);
 
-#[derive(Deserialize)]
-#[serde(untagged, expecting = "expected a string or a list of strings")]
-enum OneOrMany {
-    One(String),
-    Many(Vec<String>),
-}
-
-impl From<OneOrMany> for Patterns {
-    fn from(written: OneOrMany) -> Self {
-        let patterns = match written {
-            OneOrMany::One(pattern) => vec![pattern],
-            OneOrMany::Many(patterns) => patterns,
-        };
-        Patterns(patterns.iter().flat_map(|pattern| super::effect_rule::expand_braces(pattern)).collect())
+impl<'de> Deserialize<'de> for Patterns {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        one_or_many::<D, String>(input).map(|patterns| Patterns::of(&patterns))
     }
 }
 
 impl Patterns {
-    pub fn of(patterns: &[&str]) -> Patterns {
-        OneOrMany::Many(patterns.iter().map(|&pattern| pattern.into()).collect()).into()
+    pub fn of(patterns: &[impl AsRef<str>]) -> Patterns {
+        Patterns(patterns.iter().flat_map(|pattern| expand_braces(pattern.as_ref())).collect())
     }
 
     pub fn is_empty(&self) -> bool {
