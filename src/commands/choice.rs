@@ -27,31 +27,23 @@ pub struct Chosen {
 impl Choice {
     /// Says so on stderr if there is nothing to change.
     pub fn resolve(&self, analysis: &Analysis) -> anyhow::Result<Chosen> {
+        if self.variant != "best" {
+            return Ok(Chosen::named(analysis, &self.variant)?.noted());
+        }
         let folder = self.results.clone().unwrap_or_else(|| results::default_folder(analysis.root()));
-        let best = (self.variant == "best").then(|| results::best(&folder)).transpose()?;
-        let name = match &best {
-            None => &self.variant,
-            Some(Some(best)) => &best.id,
-            Some(None) => {
-                output::note("No variant won the last tune, so there is nothing to change.");
-                return Ok(Chosen { id: None, changes: Vec::new() });
-            }
+        let Some(best) = results::best(&folder)? else {
+            output::note("No variant won the last tune, so there is nothing to change.");
+            return Ok(Chosen { id: None, changes: Vec::new() });
         };
-        let variant = analysis.variant(name)?;
-        let changes = analysis.changes(&variant);
-        if let Some(Some(best)) = &best
-            && !edits(&best.patch).eq(edits(&Patch::new(analysis.root(), &changes).to_text()))
-        {
+        let chosen = Chosen::named(analysis, &best.id)?;
+        if !edits(&best.patch).eq(edits(&Patch::new(analysis.root(), &chosen.changes).to_text())) {
             bail!(
                 "{}: the patch that was measured is not the one that these options give; repeat the --config \
                  of that tune, apply that file with git, or tune again",
                 folder.join(results::PATCH_FILE).display()
             );
         }
-        if changes.is_empty() {
-            output::note("This variant is the source as it stands, so there is nothing to change.");
-        }
-        Ok(Chosen { id: Some(analysis.id(&variant)), changes })
+        Ok(chosen.noted())
     }
 }
 
@@ -63,6 +55,18 @@ fn edits(patch: &str) -> impl Iterator<Item = &str> {
 }
 
 impl Chosen {
+    fn named(analysis: &Analysis, name: &str) -> anyhow::Result<Chosen> {
+        let variant = analysis.variant(name)?;
+        Ok(Chosen { id: Some(analysis.id(&variant)), changes: analysis.changes(&variant) })
+    }
+
+    fn noted(self) -> Chosen {
+        if self.changes.is_empty() {
+            output::note("This variant is the source as it stands, so there is nothing to change.");
+        }
+        self
+    }
+
     pub fn files(&self) -> Vec<&str> {
         self.changes.iter().map(|change| &*change.relative).collect()
     }
