@@ -51,6 +51,14 @@ fn the_timeline_is_well_formed_xml() {
 }
 
 #[test]
+fn the_shares_begin_where_converting_leaves_off() {
+    let mut run = stored::run("Shop", 0.5, 1);
+    assert!(!report(&run, "html").contains("Converting alone"));
+    run["best"]["converted_ms"] = json!(700.0);
+    assert!(report(&run, "html").contains("Converting alone gives 700 ms."));
+}
+
+#[test]
 fn a_what_if_is_marked_in_every_format() {
     let mut run = stored::run("Shop", 0.5, 1);
     run["what_if"] = json!(true);

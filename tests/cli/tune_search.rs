@@ -87,6 +87,23 @@ fn a_conversion_that_nothing_needs_is_left_out() {
 }
 
 #[test]
+fn what_converting_gains_is_timed_beside_the_winner() {
+    if !needs_sdk() {
+        return;
+    }
+    let program = "Fetch(300);\nFetch(290);\n\nstatic void Fetch(int ms) => Task.Delay(ms).Wait();\n";
+    let sandbox = Sandbox::new(&[("App.csproj", &project("")), ("Program.cs", program)]);
+    let run = tune(&sandbox, &[]);
+    let (best, candidates) = (&run["best"], run["candidates"].as_array().unwrap());
+    assert_eq!(run["confirmation"]["converted_ms"].as_array().unwrap().len(), 6, "{run:#}");
+    let own = candidates.iter().find(|candidate| candidate["id"] == best["id"]).unwrap();
+    let [simulated, converted, ratio] =
+        [&best["simulated_ms"], &best["converted_ms"], &own["simulated_ratio"]]
+            .map(|it| it.as_f64().unwrap());
+    assert!((simulated - converted * ratio).abs() < 1e-6, "{run:#}");
+}
+
+#[test]
 #[cfg(unix)]
 fn an_edit_that_the_compiler_rejects_is_withdrawn() {
     if !needs_sdk() {

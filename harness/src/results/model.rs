@@ -167,12 +167,15 @@ pub struct Best {
     pub interval: [f64; 2],
     /// With an unclear verdict, about how many more pairs would tell.
     pub more_pairs: Option<u32>,
+    /// Measured with its conversions and no await moved, if it has both.
+    pub converted_ms: Option<f64>,
+    /// The measured time with no await moved, times the simulated ratio.
     pub simulated_ms: Option<f64>,
     pub shares: Vec<Share>,
     pub patch: String,
 }
 
-/// What one moved await adds to the gain, by simulation. The shares of a variant add up to 1.
+/// What one moved await adds to the gain of all moves, by simulation. The shares of a variant add up to 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Share {
     #[serde(flatten)]
@@ -204,6 +207,8 @@ pub struct Candidate {
     /// Its median over that of the original in screening. Never confirmed.
     pub ratio: Option<f64>,
     pub simulated_ms: Option<f64>,
+    /// Its time over that with no await moved, by simulation.
+    pub simulated_ratio: Option<f64>,
     /// Only of the champion.
     pub shares: Vec<Share>,
 }
@@ -230,6 +235,8 @@ pub struct Confirmation {
     /// Fixed before the first pair.
     pub planned_pairs: u32,
     pub pairs: Vec<Pair>,
+    /// Of the variant with no await moved, launched between the pairs. No verdict uses them.
+    pub converted_ms: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

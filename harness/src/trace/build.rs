@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use asyncify_analyzer::Instrumented;
 
 use super::events::{Event, Process};
-use super::replay::{Call, Frame, Op};
+use super::replay::{Call, Frame, Op, Scenario};
 use super::{Root, Switches, Trace, Visit};
 use crate::results::{Bar, BarKind};
 
@@ -15,7 +15,7 @@ const DEEPEST: u32 = 200;
 pub(super) struct Builder<'a> {
     process: &'a Process,
     probes: &'a Instrumented,
-    traced: Switches<'a>,
+    traced: Scenario<'a>,
     trace: &'a mut Trace,
     built: HashSet<u64>,
 }
@@ -24,6 +24,7 @@ pub(super) struct Builder<'a> {
 #[derive(Default)]
 struct Draft {
     frame: Frame,
+    outermost: usize,
     /// The time up to which its work and waiting are accounted for.
     now: f64,
     /// When its caller was seen to go on.
@@ -44,6 +45,7 @@ impl<'a> Builder<'a> {
         trace.reaches_conversion |=
             entered.chain(&process.late_functions).any(|&id| probes.functions[id].is_converted);
         trace.is_cut_short |= !process.late_functions.is_empty() || !process.late_sites.is_empty();
+        let traced = Scenario::without_delays(traced);
         let mut builder = Builder { process, probes, traced, trace, built: HashSet::new() };
         for (number, activation) in &process.activations {
             if builder.built.contains(number) {
@@ -56,8 +58,7 @@ impl<'a> Builder<'a> {
                 builder.trace.bars.truncate(bars);
             }
             if !movable.is_empty() {
-                let replayed_ms = frame.run(traced).ends;
-                builder.trace.roots.push(Root { frame, time: activation.start..now, replayed_ms });
+                builder.trace.roots.push(Root { frame, time: activation.start..now });
             }
         }
     }
@@ -65,7 +66,8 @@ impl<'a> Builder<'a> {
     fn activation(&mut self, number: u64, hands_back: Option<f64>, depth: u32) -> Draft {
         self.built.insert(number);
         let activation = &self.process.activations[&number];
-        let mut draft = Draft { now: activation.start, hands_back, ..Draft::default() };
+        let mut draft =
+            Draft { outermost: activation.outermost, now: activation.start, hands_back, ..Draft::default() };
         let (mut children, mut step) = (Vec::new(), None);
         for &(ms, event) in &activation.events {
             if !matches!(event, Event::Child(_)) {
@@ -79,7 +81,7 @@ impl<'a> Builder<'a> {
                 }
                 Event::Due(site) => draft.wait(site, ms, None, true),
                 Event::Pass(pass) => {
-                    draft.wait(self.probes.passes[pass].site, ms, Some(pass), (self.traced)(pass));
+                    draft.wait(self.probes.passes[pass].site, ms, Some(pass), (self.traced.switches)(pass));
                     step = Some((pass, draft.now));
                 }
             }
@@ -113,7 +115,8 @@ impl<'a> Builder<'a> {
         let (mut call, mut movable) = self.callees(&children, draft.now, returned, done, depth);
         if movable.is_empty() {
             let times = call.run(self.traced);
-            call = Call { callees: Vec::new(), rest: times.returns, tail: times.ends - times.returns };
+            let kind = Some(self.trace.durations.add(draft.outermost, seen.site, times.ends));
+            call = Call { callees: Vec::new(), rest: times.returns, tail: times.ends - times.returns, kind };
         }
         draft.frame.ops.push(Op::Call(call));
         draft.tasks.insert(seen.site, (draft.calls, done));

@@ -3,23 +3,38 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use super::replay::Scenario;
 use super::{Switches, Trace};
 use crate::measure::stats::median;
 
 /// Each group of awaits takes its own median, so a hiccup in one part of one trace changes nothing.
 pub(crate) struct Forecast<'a> {
-    traces: &'a [Trace],
+    bases: Vec<Basis<'a>>,
     /// The passes of each group, in order.
     groups: Vec<Vec<usize>>,
     /// The switches of the traced runs, by pass.
     traced: Vec<bool>,
-
     known: RefCell<HashMap<(usize, Vec<bool>), f64>>,
 }
 
+struct Basis<'a> {
+    trace: &'a Trace,
+    delays: Vec<f64>,
+    /// What the replay gives for the placement that was traced.
+    replayed_ms: f64,
+}
+
 impl<'a> Forecast<'a> {
-    pub fn new(traces: &'a [Trace], groups: Vec<Vec<usize>>, traced: Vec<bool>) -> Self {
-        Forecast { traces, groups, traced, known: RefCell::default() }
+    /// `crowded` are traces with late awaits. Without any, overlapping costs nothing.
+    pub fn new(traces: &'a [Trace], crowded: &[Trace], groups: Vec<Vec<usize>>, traced: Vec<bool>) -> Self {
+        let [alone, crowded] =
+            [traces, crowded].map(|all| all.iter().map(|trace| &trace.durations).collect::<Vec<_>>());
+        let basis = |trace: &'a Trace| {
+            let delays = trace.durations.delays(&alone, &crowded);
+            let replayed_ms = trace.replay_ms(Scenario { switches: &|pass| traced[pass], delays: &delays });
+            Basis { trace, delays, replayed_ms }
+        };
+        Forecast { bases: traces.iter().map(basis).collect(), groups, traced, known: RefCell::default() }
     }
 
     /// The time with these switches, over the time with those that were traced.
@@ -35,9 +50,10 @@ impl<'a> Forecast<'a> {
     fn saving(&self, passes: &[usize], switches: Switches) -> f64 {
         let only_these =
             |pass| if passes.binary_search(&pass).is_ok() { switches(pass) } else { self.traced[pass] };
-        let part = |trace: &Trace| {
-            trace.saving_ms(&only_these) / trace.busy_ms().max(trace.run_ms).max(f64::EPSILON)
+        let part = |Basis { trace, delays, replayed_ms }: &Basis| {
+            let saving = replayed_ms - trace.replay_ms(Scenario { switches: &only_these, delays });
+            saving / trace.busy_ms().max(trace.run_ms).max(f64::EPSILON)
         };
-        median(&self.traces.iter().map(part).collect::<Vec<_>>())
+        median(&self.bases.iter().map(part).collect::<Vec<_>>())
     }
 }

@@ -1,6 +1,7 @@
 //! What a traced run did, and what it would have done with its awaits elsewhere.
 
 mod build;
+mod crowding;
 mod events;
 mod forecast;
 mod replay;
@@ -13,9 +14,10 @@ use std::ops::Range;
 use asyncify_analyzer::Instrumented;
 
 use self::build::Builder;
+use self::crowding::Durations;
 use self::events::Process;
 pub(crate) use self::forecast::Forecast;
-use self::replay::Frame;
+use self::replay::{Frame, Scenario};
 use crate::results::{Bar, Timeline};
 
 const MOST_BARS: usize = 300;
@@ -34,6 +36,7 @@ pub(crate) struct Trace {
     pub visits: Vec<Visit>,
     /// How long the traced run took, if what is measured is a time. Tracing slows calls and run alike.
     run_ms: f64,
+    durations: Durations,
     bars: Vec<Bar>,
 }
 
@@ -41,8 +44,6 @@ struct Root {
     frame: Frame,
     /// In milliseconds since 1970.
     time: Range<f64>,
-    /// What the replay gives for the placement that was traced.
-    replayed_ms: f64,
 }
 
 /// A time at which the workload came by something that a variant changes.
@@ -80,12 +81,11 @@ impl Trace {
         self.roots.iter().fold((0.0, 0.0), extend).0
     }
 
-    /// How much sooner the run would have ended. Roots that ran side by side share their savings.
-    fn saving_ms(&self, switches: Switches) -> f64 {
-        let saving: f64 =
-            self.roots.iter().map(|root| root.replayed_ms - root.frame.run(switches).ends).sum();
+    /// The time that the roots would take. Those that ran side by side share theirs.
+    fn replay_ms(&self, scenario: Scenario) -> f64 {
+        let replayed: f64 = self.roots.iter().map(|root| root.frame.run(scenario).ends).sum();
         let total: f64 = self.roots.iter().map(|root| root.time.end - root.time.start).sum();
-        if total > 0.0 { saving * self.busy_ms() / total } else { 0.0 }
+        if total > 0.0 { replayed * self.busy_ms() / total } else { 0.0 }
     }
 
     /// The reached awaits, in sets that neither limit each other nor change each other's worth.

@@ -2,6 +2,19 @@
 
 use super::Switches;
 
+#[derive(Clone, Copy)]
+pub(super) struct Scenario<'a> {
+    pub switches: Switches<'a>,
+    /// By kind of call, how much longer it takes if a late await makes it run beside something else.
+    pub delays: &'a [f64],
+}
+
+impl<'a> Scenario<'a> {
+    pub fn without_delays(switches: Switches<'a>) -> Self {
+        Scenario { switches, delays: &[] }
+    }
+}
+
 /// One activation, without the time that it spent waiting.
 #[derive(Default)]
 pub(super) struct Frame {
@@ -31,6 +44,8 @@ pub(super) struct Call {
     pub rest: f64,
     /// How long the task outlasts them, or the call if there are none.
     pub tail: f64,
+    /// Only of a call with no movable await inside. A delay of any other is that of the calls in it.
+    pub kind: Option<usize>,
 }
 
 /// Since the start.
@@ -42,18 +57,27 @@ pub(super) struct Times {
 }
 
 impl Frame {
-    pub fn run(&self, switches: Switches) -> Times {
+    pub fn run(&self, scenario: Scenario) -> Times {
+        self.run_beside(scenario, 0.0)
+    }
+
+    /// Until `crowded_until`, a caller's late await lets something else run too.
+    fn run_beside(&self, scenario: Scenario, mut crowded_until: f64) -> Times {
         let (mut now, mut returns, mut tasks) = (0.0, None, Vec::new());
-        for op in &self.ops {
+        for (index, op) in self.ops.iter().enumerate() {
             match *op {
                 Op::Work(ms) => now += ms,
                 Op::Yield => returns = returns.or(Some(now)),
                 Op::Call(ref call) => {
-                    let times = call.run(switches);
+                    let is_late = self.is_late(index, tasks.len(), scenario.switches);
+                    let times =
+                        call.run_beside(scenario, if is_late { f64::INFINITY } else { crowded_until - now });
                     tasks.push(now + times.ends);
                     now += times.returns;
                 }
-                Op::Switch { pass, .. } if !switches(pass) => {}
+                Op::Switch { slot, pass } if !(scenario.switches)(pass) => {
+                    crowded_until = crowded_until.max(tasks[slot]);
+                }
                 // Awaiting a finished task goes straight on, and the caller stays blocked.
                 Op::Await { slot } | Op::Switch { slot, .. } if tasks[slot] > now => {
                     returns = returns.or(Some(now));
@@ -64,18 +88,37 @@ impl Frame {
         }
         Times { returns: returns.unwrap_or(now), ends: now }
     }
+
+    /// Whether the call at `index` is not awaited at its first place, which comes before the next call.
+    fn is_late(&self, index: usize, own_slot: usize, switches: Switches) -> bool {
+        let mut following = self.ops[index + 1..].iter().take_while(|op| !matches!(op, Op::Call(_)));
+        let first_pass = following.find_map(|op| match *op {
+            Op::Switch { slot, pass } if slot == own_slot => Some(pass),
+            _ => None,
+        });
+        first_pass.is_some_and(|pass| !switches(pass))
+    }
 }
 
 impl Call {
-    pub fn run(&self, switches: Switches) -> Times {
+    pub fn run(&self, scenario: Scenario) -> Times {
+        self.run_beside(scenario, 0.0)
+    }
+
+    fn run_beside(&self, scenario: Scenario, crowded_until: f64) -> Times {
         let (mut now, mut last_end) = (0.0, 0.0_f64);
         for (work, callee) in &self.callees {
-            let times = callee.run(switches);
+            let times = callee.run_beside(scenario, crowded_until - now - work);
             last_end = last_end.max(now + work + times.ends);
             now += work + times.returns;
         }
-        let returns = now + self.rest;
-        let ends = if self.callees.is_empty() { returns } else { last_end } + self.tail;
+        let crowded_kind = self.kind.filter(|_| crowded_until > 0.0);
+        let delay = crowded_kind.and_then(|kind| scenario.delays.get(kind)).copied().unwrap_or(0.0);
+        // A call that never handed control back does not begin to.
+        let (rest, tail) =
+            if self.tail > 0.0 { (self.rest, self.tail + delay) } else { (self.rest + delay, 0.0) };
+        let returns = now + rest;
+        let ends = if self.callees.is_empty() { returns } else { last_end } + tail;
         Times { returns, ends: ends.max(returns) }
     }
 }

@@ -26,7 +26,7 @@ fn read(events: &str) -> Trace {
 #[test]
 fn the_latest_awaits_can_hold_the_caller_back() {
     let trace = trace();
-    let ms = |passed: &[usize]| 1000.0 - trace.saving_ms(&|pass| !passed.contains(&pass));
+    let ms = |passed: &[usize]| trace.replay_ms(Scenario::without_delays(&|pass| !passed.contains(&pass)));
     assert_eq!([ms(&[]), ms(&[1]), ms(&[1, 2])], [1000.0, 800.0, 700.0]);
     assert_eq!([ms(&[0]), ms(&[0, 1]), ms(&[0, 1, 2])], [700.0, 500.0, 700.0]);
 }
@@ -34,8 +34,23 @@ fn the_latest_awaits_can_hold_the_caller_back() {
 #[test]
 fn one_disturbed_trace_does_not_move_the_forecast() {
     let traces = [trace(), read(&TRACE.replace("500000", "310000")), trace()].map(|it| it.lasting(2000.0));
-    let forecast = Forecast::new(&traces, vec![vec![0, 1, 2]], vec![true; 3]);
+    let forecast = Forecast::new(&traces, &[], vec![vec![0, 1, 2]], vec![true; 3]);
     assert_eq!(forecast.ratio(&|pass| pass == 2), 0.75);
+}
+
+#[test]
+fn a_call_that_is_slower_beside_another_saves_less() {
+    let crowded = |ms: &str| [read(&TRACE.replace("1000000", ms))];
+    let ratio = |crowded: &[Trace], passed: &[usize]| {
+        let traces = [trace()];
+        Forecast::new(&traces, crowded, vec![vec![0, 1, 2]], vec![true; 3])
+            .ratio(&|pass| !passed.contains(&pass))
+    };
+    assert_eq!([ratio(&[], &[0]), ratio(&crowded("1500000"), &[0])], [0.7, 0.8]);
+    assert_eq!(ratio(&crowded("1500000"), &[1]), 0.8, "it runs alone here");
+    let slow_first_call = [read(&TRACE.replace("D 0 0 4 300000", "D 0 0 4 400000"))];
+    assert_eq!(ratio(&slow_first_call, &[0]), 0.8, "the call that began first suffers too");
+    assert_eq!(ratio(&crowded("710000"), &[0, 1]), 0.5, "company makes no call faster");
 }
 
 #[test]

@@ -44,6 +44,12 @@ impl Budget {
         self.allows(rig, 2 * (waiting as u32 + 1))
     }
 
+    /// Whether a third copy can be built and launched after each pair, even if the pairs must be repeated.
+    pub fn allows_third_copy(&self, rig: &Rig, pairs: u32) -> bool {
+        let cost = rig.build_cost * CONFIRMATION_BUILDS + rig.launch_cost.usual() * (7 * pairs + SPARE_RUNS);
+        self.left().is_none_or(|left| left > cost)
+    }
+
     /// How many pairs fit, after the warm-ups.
     pub fn pairs(&self, rig: &Rig) -> usize {
         let pair = rig.launch_cost.usual().as_secs_f64() * 2.2;

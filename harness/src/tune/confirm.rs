@@ -13,6 +13,17 @@ use crate::workspace::Folder;
 /// The next in rank gets its turn only if one fails, never because one was slow.
 const MOST_CHAMPIONS: usize = 3;
 
+struct Entrant {
+    id: String,
+    copy: Folder,
+}
+
+struct Champion {
+    entrant: Entrant,
+    /// Its conversions with no await moved. Their time tells what the moves themselves gain.
+    converted: Option<Entrant>,
+}
+
 pub(super) async fn confirm(lab: &mut Lab<'_>, mut ranked: Vec<Variant>) -> Result<(), Error> {
     ranked.retain(|variant| !lab.changes_nothing(variant));
     for (rank, variant) in ranked.iter().take(MOST_CHAMPIONS).enumerate() {
@@ -22,7 +33,9 @@ pub(super) async fn confirm(lab: &mut Lab<'_>, mut ranked: Vec<Variant>) -> Resu
         lab.progress.step();
         lab.renew_original().await?;
         lab.journal.champion = Some(describe(lab, &variant, &id, rank == 0));
-        if run_pairs(lab, &id, &copy).await? && repeat_narrow_win(lab, &id, &copy).await? {
+        let converted = conversions_alone(lab, &variant, &id).await?;
+        let champion = Champion { entrant: Entrant { id, copy }, converted };
+        if run_pairs(lab, &champion).await? && repeat_narrow_win(lab, &champion).await? {
             return Ok(());
         }
         (lab.journal.champion, lab.journal.run.confirmation) = (None, None);
@@ -45,7 +58,6 @@ fn describe(lab: &mut Lab, variant: &Variant, id: &str, is_first: bool) -> (Best
     // The timelines are of the first choice, which alone has shares.
     lab.journal.run.timelines.take_if(|_| screened.shares.is_empty() && !is_first);
     let best = Best {
-        simulated_ms: screened.simulated_ms,
         shares: screened.shares,
         id: id.into(),
         awaits: lab.analysis.awaits(variant),
@@ -55,9 +67,26 @@ fn describe(lab: &mut Lab, variant: &Variant, id: &str, is_first: bool) -> (Best
     (best, patch.to_bytes())
 }
 
+/// `None` unless the champion both converts and moves, and there is time to spare.
+async fn conversions_alone(
+    lab: &mut Lab<'_>,
+    champion: &Variant,
+    id: &str,
+) -> Result<Option<Entrant>, Error> {
+    let unmoved = lab.analysis.unmoved(champion);
+    let is_simulated = lab.journal.candidate(id).is_some_and(|it| it.simulated_ratio.is_some());
+    let has_time = lab.budget.allows_third_copy(lab.rig, plan(lab, id).planned_pairs);
+    if !is_simulated || !has_time || unmoved == *champion || lab.changes_nothing(&unmoved) {
+        return Ok(None);
+    }
+    let ready = lab.ready(&unmoved, Scope::Timed).await?.filter(|(built, _)| *built == unmoved);
+    Ok(ready.map(|(_, copy)| Entrant { id: lab.enter(&unmoved), copy }))
+}
+
 /// False if the champion fails.
-async fn run_pairs(lab: &mut Lab<'_>, id: &str, copy: &Folder) -> Result<bool, Error> {
-    let begun = lab.journal.run.confirmation.take().filter(|confirmation| confirmation.id == id);
+async fn run_pairs(lab: &mut Lab<'_>, champion: &Champion) -> Result<bool, Error> {
+    let Entrant { id, copy } = &champion.entrant;
+    let begun = lab.journal.run.confirmation.take().filter(|confirmation| confirmation.id == *id);
     let confirmation = begun.unwrap_or_else(|| plan(lab, id));
     let (planned, done) = (confirmation.planned_pairs as usize, confirmation.pairs.len());
     lab.journal.run.confirmation = Some(confirmation);
@@ -72,14 +101,27 @@ async fn run_pairs(lab: &mut Lab<'_>, id: &str, copy: &Folder) -> Result<bool, E
         };
         lab.journal.run.confirmation.iter_mut().for_each(|all| all.pairs.push(Pair { original_ms, best_ms }));
         lab.journal.candidate(id).into_iter().for_each(|candidate| candidate.outcome = Outcome::Timed);
+        if let Some(converted) = &champion.converted {
+            time_conversions(lab, converted).await?;
+        }
         lab.journal.checkpoint(lab.rig)?;
         lab.progress.step();
     }
     Ok(true)
 }
 
+async fn time_conversions(lab: &mut Lab<'_>, Entrant { id, copy }: &Entrant) -> Result<(), Error> {
+    if !lab.has_failed(id)
+        && let Some(ms) = lab.launch(id, copy, Scope::Timed).await?
+    {
+        lab.journal.run.confirmation.iter_mut().for_each(|all| all.converted_ms.push(ms));
+        lab.journal.candidate(id).into_iter().for_each(|candidate| candidate.outcome = Outcome::Timed);
+    }
+    Ok(())
+}
+
 /// A narrow win must be won again, and then only the new pairs count. False if the champion fails.
-async fn repeat_narrow_win(lab: &mut Lab<'_>, id: &str, copy: &Folder) -> Result<bool, Error> {
+async fn repeat_narrow_win(lab: &mut Lab<'_>, champion: &Champion) -> Result<bool, Error> {
     let run = &mut lab.journal.run;
     let Some(confirmation) = &mut run.confirmation else { return Ok(true) };
     let narrow = Estimate::of(&confirmation.pairs).filter(|it| it.is_narrow_win(run.settings.threshold));
@@ -90,10 +132,11 @@ async fn repeat_narrow_win(lab: &mut Lab<'_>, id: &str, copy: &Folder) -> Result
         return Ok(true);
     }
     confirmation.pairs.clear();
+    confirmation.converted_ms.clear();
     lab.journal.note(format!(
         "The first pairs gave a narrow win ({ratio:.3}, {low:.3} to {high:.3}), so new pairs were run. Only those count."
     ));
-    run_pairs(lab, id, copy).await
+    run_pairs(lab, champion).await
 }
 
 /// Fixes the number of pairs, from what screening saw.
@@ -107,5 +150,5 @@ fn plan(lab: &Lab, id: &str) -> Confirmation {
     let wanted = stats::plan_pairs(noise, own.or_else(lowest).unwrap_or(1.0), run.settings.threshold);
     let wanted = run.settings.pairs.map_or(wanted, |pairs| pairs as usize);
     let planned_pairs = wanted.min(lab.budget.pairs(lab.rig)).max(FEWEST_PAIRS) as u32;
-    Confirmation { id: id.into(), planned_pairs, pairs: Vec::new() }
+    Confirmation { id: id.into(), planned_pairs, ..Confirmation::default() }
 }

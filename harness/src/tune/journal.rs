@@ -151,11 +151,10 @@ impl Journal {
             (Some((best, patch)), Some(estimate)) => {
                 let verdict = estimate.verdict(threshold);
                 self.run.notes.extend(stalls_remark(pairs));
-                // The simulation predicts a saving. That is mostly waiting, which does not drift with the machine's speed.
-                let drift = median(&pairs.iter().map(|pair| pair.original_ms).collect::<Vec<_>>())
-                    - median(&self.run.original.samples_ms);
+
                 self.run.best = Some(Best {
-                    simulated_ms: best.simulated_ms.map(|ms| (ms + drift).max(0.0)),
+                    converted_ms: self.converted_ms(),
+                    simulated_ms: self.simulated_ms(&best.id, pairs),
                     median_ms: median(&pairs.iter().map(|pair| pair.best_ms).collect::<Vec<_>>()),
                     ratio: estimate.ratio,
                     interval: estimate.interval,
@@ -172,6 +171,21 @@ impl Journal {
         });
         self.save()?;
         Ok(self.run)
+    }
+
+    fn converted_ms(&self) -> Option<f64> {
+        let samples = &self.run.confirmation.as_ref()?.converted_ms;
+        (samples.len() >= FEWEST_PAIRS).then(|| median(samples))
+    }
+
+    /// The machine's speed drifts, so this rests on a time that was measured beside the champion's.
+    fn simulated_ms(&self, id: &str, pairs: &[Pair]) -> Option<f64> {
+        let candidate = self.run.candidates.iter().find(|candidate| candidate.id == id)?;
+        if let Some((converted_ms, ratio)) = self.converted_ms().zip(candidate.simulated_ratio) {
+            return Some(converted_ms * ratio);
+        }
+        let original_ms = median(&pairs.iter().map(|pair| pair.original_ms).collect::<Vec<_>>());
+        Some(candidate.simulated_ms? * original_ms / median(&self.run.original.samples_ms))
     }
 }
 

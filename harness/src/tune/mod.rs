@@ -5,6 +5,7 @@ mod confirm;
 mod journal;
 mod lab;
 mod latency;
+mod reach;
 mod simulated;
 mod strategy;
 mod survey;

@@ -10,7 +10,7 @@ use super::survey::Survey;
 use crate::Error;
 use crate::measure::stats::{self, median};
 use crate::results::{Call, Share, Strategy, Timelines};
-use crate::search::{Model, Space};
+use crate::search::Model;
 use crate::trace::{Forecast, Trace};
 
 /// For each of finding the fastest variant and shrinking it.
@@ -19,35 +19,32 @@ const THINKING: Duration = Duration::from_secs(8);
 const AGREEMENT: f64 = 0.03;
 
 pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Variant>, Error> {
-    let (analysis, unmoved) = (lab.analysis, &survey.unmoved);
+    let (analysis, Survey { unmoved, latest, groups, .. }) = (lab.analysis, survey);
     if survey.traces[0].reached.is_empty() && !survey.traces[0].reaches_conversion {
         lab.journal.run.strategy = Some(Strategy::None);
         return Ok(Vec::new());
     }
     lab.journal.run.strategy = Some(Strategy::Simulated);
     lab.progress.phase("Simulating", 1);
-    let groups = survey.traces[0].groups(&analysis.groups(unmoved));
-    let predict = predictor(analysis, survey, &groups);
-    let model = || Model::new(analysis, &predict, &groups, Instant::now() + THINKING);
-    let fastest = model().fastest(unmoved.clone(), &mut lab.rng);
-    let smallest = model().smallest(fastest.clone());
+    // The latest awaits may choke a server that copes with fewer calls at once, so the hopeful forecast leads.
+    let [hope, predict] = [&[][..], &survey.crowded].map(|crowded| predictor(analysis, survey, crowded));
+    let model = |predict| Model::new(analysis, predict, groups, Instant::now() + THINKING);
+    let fastest = model(&hope).fastest(unmoved.clone(), &mut lab.rng);
+    let smallest = model(&hope).smallest(fastest.clone());
+    let lean = model(&predict).smallest(smallest.clone());
     let mut shortlist = Vec::new();
-    for variant in [&smallest, &fastest, &latest(analysis, unmoved, &groups), unmoved] {
+    for variant in [&smallest, &lean, &fastest, latest, unmoved] {
         shortlist.extend((!shortlist.contains(variant)).then(|| variant.clone()));
     }
     let mut ranked = strategy::screen(lab, shortlist).await?;
-    if is_contradicted(lab, &ranked, &smallest, unmoved, &predict) {
+    if is_contradicted(lab, &ranked, &smallest, unmoved, &hope) {
         lab.journal
             .note("Measurement contradicted the simulation, so the search went on by measurement alone.");
-        ranked = strategy::by_measurement(lab, ranked, &groups).await?;
+        ranked = strategy::by_measurement(lab, ranked, groups).await?;
     }
     ranked.retain(|variant| !lab.changes_nothing(variant));
-    let unmoved_ms = unmoved_ms(lab, unmoved);
     for variant in &ranked {
-        let id = lab.enter(variant);
-        if let Some(candidate) = lab.journal.candidate(&id) {
-            candidate.simulated_ms = Some(unmoved_ms * predict(variant));
-        }
+        record(lab, variant, predict(variant));
     }
     let Some(champion) = ranked.first() else { return Ok(ranked) };
     explain(lab, survey, champion, shares(analysis, champion, unmoved, &predict)).await?;
@@ -58,33 +55,33 @@ pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Var
 fn predictor<'a>(
     analysis: &'a Analysis,
     survey: &'a Survey,
-    groups: &[Vec<usize>],
+    crowded: &[Trace],
 ) -> impl Fn(&Variant) -> f64 + use<'a> {
     let passes = || 0..survey.owners.len();
     let of_group = |group: &Vec<usize>| {
         passes().filter(|&pass| survey.owners[pass].is_some_and(|site| group.contains(&site))).collect()
     };
     let traced = passes().map(|pass| analysis.awaits_at(&survey.unmoved, pass)).collect();
-    let forecast = Forecast::new(&survey.traces, groups.iter().map(of_group).collect(), traced);
+    let forecast =
+        Forecast::new(&survey.traces, crowded, survey.groups.iter().map(of_group).collect(), traced);
     move |variant| forecast.ratio(&|pass| analysis.awaits_at(variant, pass))
 }
 
-/// The time with no await moved. No trace shows what converting costs or gains by itself, so that is measured.
-fn unmoved_ms(lab: &mut Lab, unmoved: &Variant) -> f64 {
-    let measured = lab.least_ms(unmoved).filter(|_| !lab.changes_nothing(unmoved));
-    median(&lab.journal.run.original.samples_ms) * measured.map_or(1.0, |ms| ms / least_original_ms(lab))
+/// No trace shows what converting costs or gains by itself, so the time with no await moved is measured.
+fn record(lab: &mut Lab, variant: &Variant, ratio: f64) {
+    let unmoved = lab.analysis.unmoved(variant);
+    let (id, converts) = (lab.analysis.id(&unmoved), !lab.changes_nothing(&unmoved));
+    let screened = lab.journal.candidate(&id).filter(|it| converts && !it.samples_ms.is_empty());
+    let measured = screened.map(|candidate| median(&candidate.samples_ms));
+    let unmoved_ms = measured.unwrap_or_else(|| median(&lab.journal.run.original.samples_ms));
+    let id = lab.enter(variant);
+    if let Some(candidate) = lab.journal.candidate(&id) {
+        (candidate.simulated_ratio, candidate.simulated_ms) = (Some(ratio), Some(unmoved_ms * ratio));
+    }
 }
 
 fn least_original_ms(lab: &Lab) -> f64 {
     lab.journal.run.original.samples_ms.iter().copied().fold(f64::INFINITY, f64::min)
-}
-
-/// Every reached await as late as it goes.
-fn latest(analysis: &Analysis, unmoved: &Variant, groups: &[Vec<usize>]) -> Variant {
-    groups.iter().flatten().fold(unmoved.clone(), |variant, &site| {
-        let options = analysis.alternatives(&variant, site).into_iter().chain([variant.clone()]);
-        options.max_by_key(|option| analysis.size(option)).unwrap_or(variant)
-    })
 }
 
 /// The favourite clearly lost, or it gained less than half of what was predicted.
@@ -170,9 +167,10 @@ async fn without_idle_conversions(
         return Ok(ranked);
     }
     let whole = lab.journal.candidate(&id).cloned().unwrap_or_default();
+    whole.simulated_ratio.into_iter().for_each(|ratio| record(lab, &trimmed, ratio));
     let id = lab.enter(&trimmed);
     if let Some(candidate) = lab.journal.candidate(&id) {
-        (candidate.simulated_ms, candidate.shares) = (whole.simulated_ms, whole.shares);
+        candidate.shares = whole.shares;
     }
     let original = least_original_ms(lab);
     let converting_gains = lab.least_ms(unmoved).is_some_and(|ms| ms < original * (1.0 - AGREEMENT));

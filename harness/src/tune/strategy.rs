@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use asyncify_analyzer::{Analysis, Variant};
 
 use super::lab::Lab;
-use super::{confirm, simulated, survey};
+use super::{confirm, reach, simulated, survey};
 use crate::Error;
 use crate::results::{Settings, Strategy};
 use crate::search::{self, Timer};
@@ -28,7 +28,7 @@ pub(super) fn check(analysis: &Analysis, settings: &Settings) -> Result<(), Erro
 /// The variants worth confirming, the champion first.
 pub(super) async fn search(lab: &mut Lab<'_>) -> Result<Vec<Variant>, Error> {
     if let Some(champion) = confirm::unfinished(lab) {
-        survey::time_only(lab, BTreeSet::new()).await?;
+        reach::time_only(lab, BTreeSet::new()).await?;
         return Ok(vec![champion]);
     }
     let is_exhaustive = lab.journal.run.settings.exhaustive;

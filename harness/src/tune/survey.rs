@@ -1,91 +1,120 @@
-//! Builds the switchboard, and learns from traced runs what the workload reaches.
+//! Builds the switchboard, and traces the workload in it.
 
-use std::collections::BTreeSet;
-
-use asyncify_analyzer::{Instrumented, Variant};
+use asyncify_analyzer::{Analysis, Variant};
 
 use super::lab::Lab;
+use super::reach::{list_unmeasured, reaching_tests, time_only};
 use super::switchboard::Switchboard;
 use crate::Error;
 use crate::measure::Build;
-use crate::results::{Call, Workload};
+use crate::measure::stats::USUAL_PAIRS;
+use crate::results::Workload;
+use crate::search::Space;
 use crate::toolchain::TestResult;
 use crate::trace::Trace;
 
 /// The median of three predictions is not moved by one disturbed run.
-const TRACES: usize = 3;
-/// Runners stamp a test's end up to about this much late.
-const CLOCK_SLACK_MS: f64 = 30.0;
+const FEWEST_TRACES: usize = 3;
+const MOST_TRACES: usize = 10;
 
 pub(super) struct Survey {
     /// Every conversion that compiles, and no await moved.
     pub unmoved: Variant,
     /// Of `unmoved`. There is at least one.
     pub traces: Vec<Trace>,
+    /// The reached awaits, in independent sets.
+    pub groups: Vec<Vec<usize>>,
+    /// Each of them as late as it goes.
+    pub latest: Variant,
+    /// Traces of `latest`, if it runs.
+    pub crowded: Vec<Trace>,
     /// For each pass, the index of its await in `Analysis::awaits`.
     pub owners: Vec<Option<usize>>,
 }
 
 /// Leaves the switchboard in the lab. `None`, with a note, if it cannot be used.
 pub(super) async fn take(lab: &mut Lab<'_>) -> Result<Option<Survey>, Error> {
-    lab.progress.phase("Building and tracing a copy with switches", 2 + TRACES);
-    let Some((latest, board)) = build(lab).await? else { return Ok(None) };
-    let unmoved = lab.analysis.unmoved(&latest);
-    let mut traces = Vec::new();
+    // Whoever asks for more pairs has a noisy workload, or wants finer figures.
+    let pairs = lab.journal.run.settings.pairs.map_or(USUAL_PAIRS, |pairs| pairs as usize);
+    let rounds = (pairs / 2).clamp(FEWEST_TRACES, MOST_TRACES);
+    lab.progress.phase("Building and tracing a copy with switches", 2 + 2 * rounds);
+    let Some((maximal, board)) = build(lab).await? else { return Ok(None) };
+    let (analysis, unmoved) = (lab.analysis, lab.analysis.unmoved(&maximal));
     // The first run is the warm-up, and the only one of all tests.
-    while traces.len() <= TRACES {
-        lab.progress.step();
-        let (sample, trace) = match board.launch(lab.analysis, lab.rig, &unmoved, true).await? {
-            Ok((_, None))
-                if matches!(lab.journal.run.settings.workload, Workload::Run { command: Some(_), .. }) =>
-            {
-                lab.journal.note(
-                    "The command left no trace, so each variant got a copy. Does it run the copy's program?",
-                );
-                return Ok(None);
-            }
-            Ok((sample, trace)) => (sample, trace.unwrap_or_default()),
-            Err(failure) => return give_up(lab, "run", &failure.detail, &failure.log),
-        };
-        if traces.is_empty() {
-            list_unmeasured(lab, &board.probes, &trace);
-            time_only(lab, reaching_tests(&board.probes, &trace, &sample.tests)).await?;
+    let Some((warm_up, tests)) = trace_unmoved(lab, &board, &unmoved).await? else { return Ok(None) };
+    list_unmeasured(lab, &board.probes, &warm_up);
+    time_only(lab, reaching_tests(&board.probes, &warm_up, &tests)).await?;
+    let wants_more = |lab: &Lab, last: &Trace| !last.reached.is_empty() && lab.budget.allows_search(lab.rig);
+    let mut first = warm_up;
+    if wants_more(lab, &first) {
+        let Some((trace, _)) = trace_unmoved(lab, &board, &unmoved).await? else { return Ok(None) };
+        first = trace;
+    }
+    let groups = first.groups(&analysis.groups(&unmoved));
+    let latest = latest(analysis, &unmoved, &groups);
+    let (mut traces, mut crowded) = (vec![first], Vec::new());
+    // In turns, so that a drift in the machine's speed does not pass for a cost of overlapping.
+    while wants_more(lab, &traces[0]) {
+        if latest != unmoved {
+            crowded.extend(trace_latest(lab, &board, &latest).await?);
         }
-        let is_enough = trace.reached.is_empty() || !lab.budget.allows_search(lab.rig);
-        let is_time = matches!(
-            lab.journal.run.settings.workload,
-            Workload::Test { .. } | Workload::Run { metric: None, .. }
-        );
-        traces.push(trace.lasting(if is_time { sample.ms } else { 0.0 }));
-        if is_enough {
+        if traces.len() == rounds || !wants_more(lab, &traces[0]) {
             break;
         }
+        let Some((trace, _)) = trace_unmoved(lab, &board, &unmoved).await? else { return Ok(None) };
+        traces.push(trace);
     }
-    traces.drain(..usize::from(traces.len() > 1));
     let owners = board.probes.passes.iter().map(|pass| board.probes.sites[pass.site].movable).collect();
     lab.switchboard = Some(board);
-    Ok(Some(Survey { unmoved, traces, owners }))
+    Ok(Some(Survey { unmoved, traces, groups, latest, crowded, owners }))
 }
 
-/// Narrows the timing to some tests. Those of an interrupted run stay, since its samples are of them.
-pub(super) async fn time_only(lab: &mut Lab<'_>, mut tests: BTreeSet<String>) -> Result<(), Error> {
-    let (run, all) = (&mut lab.journal.run, lab.rig.timed_tests()?);
-    if !run.timed_tests.is_empty() {
-        tests = run.timed_tests.iter().cloned().collect();
+/// `None`, with a note, if the switchboard is of no use.
+async fn trace_unmoved(
+    lab: &mut Lab<'_>,
+    board: &Switchboard,
+    unmoved: &Variant,
+) -> Result<Option<(Trace, Vec<TestResult>)>, Error> {
+    lab.progress.step();
+    let launch = board.launch(lab.analysis, lab.rig, unmoved, true).await?;
+    let workload = &lab.journal.run.settings.workload;
+    let is_time = matches!(workload, Workload::Test { .. } | Workload::Run { metric: None, .. });
+    match launch {
+        Ok((_, None)) if matches!(workload, Workload::Run { command: Some(_), .. }) => {
+            lab.journal.note(
+                "The command left no trace, so each variant got a copy. Does it run the copy's program?",
+            );
+            Ok(None)
+        }
+        Ok((sample, trace)) => {
+            Ok(Some((trace.unwrap_or_default().lasting(if is_time { sample.ms } else { 0.0 }), sample.tests)))
+        }
+        Err(failure) => give_up(lab, "run", &failure.detail, &failure.log),
     }
-    tests.retain(|name| all.contains(name));
-    if tests.is_empty() || tests.len() == all.len() {
-        return Ok(());
+}
+
+/// A failure puts that variant out.
+async fn trace_latest(
+    lab: &mut Lab<'_>,
+    board: &Switchboard,
+    latest: &Variant,
+) -> Result<Option<Trace>, Error> {
+    lab.progress.step();
+    let id = lab.enter(latest);
+    if lab.has_failed(&id) {
+        return Ok(None);
     }
-    run.notes.push(format!(
-        "The times are of the tests that reach a changed call: {} of {}.",
-        tests.len(),
-        all.len()
-    ));
-    run.timed_tests = tests.iter().cloned().collect();
-    lab.rig.time_only(tests, &lab.original).await?;
-    lab.journal.run.original.samples_ms = vec![lab.rig.time_original(&lab.original).await?];
-    Ok(())
+    match board.launch(lab.analysis, lab.rig, latest, true).await? {
+        Ok((_, trace)) => Ok(trace),
+        Err(failure) => lab.journal.fail(&id, failure).map(|()| None),
+    }
+}
+
+fn latest(analysis: &Analysis, unmoved: &Variant, groups: &[Vec<usize>]) -> Variant {
+    groups.iter().flatten().fold(unmoved.clone(), |variant, &site| {
+        let options = analysis.alternatives(&variant, site).into_iter().chain([variant.clone()]);
+        options.max_by_key(|option| analysis.size(option)).unwrap_or(variant)
+    })
 }
 
 /// If the probes do not compile, the cause may be an edit that plain source would have to lose too.
@@ -110,35 +139,4 @@ fn give_up<T>(lab: &mut Lab, verb: &str, detail: &str, log: &str) -> Result<Opti
         "The copy with switches did not {verb} (see {log}), so each variant got a copy: {detail}"
     ));
     Ok(None)
-}
-
-fn list_unmeasured(lab: &mut Lab, probes: &Instrumented, trace: &Trace) {
-    let missed =
-        probes.sites.iter().filter(|site| site.movable.is_some_and(|index| !trace.reached.contains(&index)));
-    lab.journal.run.unmeasured =
-        missed.map(|site| Call { at: site.at.clone(), call: site.call.clone() }).collect();
-}
-
-/// A test is known by its own method at the top of a trace, or else by the clock. None means all.
-fn reaching_tests(probes: &Instrumented, trace: &Trace, tests: &[TestResult]) -> BTreeSet<String> {
-    let (mut found, mut named) = (BTreeSet::new(), BTreeSet::new());
-    let visits = trace.visits.iter().filter(|visit| visit.is_movable || trace.reached.is_empty());
-    for visit in visits.filter(|_| !trace.is_cut_short) {
-        let member = &probes.functions[visit.function].member;
-        let is_own =
-            |test: &&TestResult| test.name.len() == member.len() && test.name.replace('+', ".") == *member;
-        if named.contains(&visit.function) {
-            continue;
-        }
-        if let Some(test) = tests.iter().find(is_own) {
-            named.insert(visit.function);
-            found.insert(test.name.clone());
-            continue;
-        }
-        let was_running = |test: &&TestResult| {
-            test.ended_ms.is_none_or(|end| (end - test.ms - CLOCK_SLACK_MS..=end + 1.0).contains(&visit.ms))
-        };
-        found.extend(tests.iter().filter(was_running).map(|test| test.name.clone()));
-    }
-    found
 }

@@ -106,7 +106,13 @@ fn winner(out: &mut impl Write, best: &Best, stored: &Path, apply: &str) -> io::
             entry.call.call
         )
     });
-    section(out, "Shares of the gain, by simulation", shares)?;
+    let title = match best.converted_ms {
+        Some(ms) => {
+            format!("Converting alone gives {}. Shares of the gain from there, by simulation", time(ms))
+        }
+        None => "Shares of the gain, by simulation".into(),
+    };
+    section(out, &title, shares)?;
     match best.patch.lines().count() {
         ..=MOST_PATCH_LINES => write!(out, "\n{}", best.patch)?,
         lines => {

@@ -20,7 +20,7 @@ pub(super) fn article(target: &Target, index: usize, is_one_of_many: bool) -> Ma
             @if let Some(patch) = target.patch() { (code::patch(patch, run)) }
             @if let Some(run) = run {
                 (timelines(run))
-                @if let Some(best) = winner(run).filter(|best| !best.shares.is_empty()) { (shares(best, run.settings.model)) }
+                @if let Some(best) = winner(run).filter(|best| !best.shares.is_empty()) { (shares(target, best, run.settings.model)) }
                 @if !run.candidates.is_empty() { (variants(run)) (code::comparer(run)) }
                 (left_alone(run))
             }
@@ -63,13 +63,16 @@ fn timelines(run: &Run) -> Markup {
     }
 }
 
-fn shares(best: &Best, model: Model) -> Markup {
+fn shares(target: &Target, best: &Best, model: Model) -> Markup {
     let rows = best.shares.iter().map(|share| {
         [format!("{:.0}%", share.share * 100.0), share.call.call.clone(), place(&share.call.at)]
     });
     html! {
         section {
             h3 { "Where the gain comes from" }
+            @if let Some((now, ms)) = target.measurement().zip(best.converted_ms) {
+                p { "Converting alone gives " (words::sample(now, ms)) ". The shares are of the gain from there." }
+            }
             p.hint { "Each moved " (model.wait()) "'s share, by simulation." }
             (table("Shares of the gain", ["Share", "Call", "Place"], rows))
         }
