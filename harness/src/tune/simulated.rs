@@ -13,7 +13,7 @@ use crate::results::{Call, Share, Strategy, Timelines};
 use crate::search::Model;
 use crate::trace::{Forecast, Trace};
 
-/// For each of finding the fastest variant and shrinking it.
+/// For finding the fastest variant, and again for each shrinking of it.
 const THINKING: Duration = Duration::from_secs(8);
 /// Smaller differences between prediction and measurement mean nothing.
 const AGREEMENT: f64 = 0.03;
@@ -37,7 +37,7 @@ pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Var
         shortlist.extend((!shortlist.contains(variant)).then(|| variant.clone()));
     }
     let mut ranked = strategy::screen(lab, shortlist).await?;
-    if is_contradicted(lab, &ranked, &smallest, unmoved, &hope) {
+    if is_contradicted(lab, &ranked, [&smallest, &lean], unmoved, &hope) {
         lab.journal
             .note("Measurement contradicted the simulation, so the search went on by measurement alone.");
         ranked = strategy::by_measurement(lab, ranked, groups).await?;
@@ -84,11 +84,11 @@ fn least_original_ms(lab: &Lab) -> f64 {
     lab.journal.run.original.samples_ms.iter().copied().fold(f64::INFINITY, f64::min)
 }
 
-/// The favourite clearly lost, or it gained less than half of what was predicted.
+/// The favourite and its leaner form clearly lost, or it gained less than half of what was predicted.
 fn is_contradicted(
     lab: &mut Lab,
     ranked: &[Variant],
-    favourite: &Variant,
+    [favourite, lean]: [&Variant; 2],
     unmoved: &Variant,
     predict: impl Fn(&Variant) -> f64,
 ) -> bool {
@@ -101,7 +101,8 @@ fn is_contradicted(
         return !ranked.contains(favourite);
     };
     let (predicted, measured) = (1.0 - predict(favourite) / predict(unmoved), 1.0 - own / base);
-    own > best * (1.0 + margin) || predicted - measured > margin.max(predicted / 2.0)
+    let has_lost = own.min(lab.least_ms(lean).unwrap_or(own)) > best * (1.0 + margin);
+    has_lost || predicted - measured > margin.max(predicted / 2.0)
 }
 
 /// What the champion loses when one await goes back to where it was.
