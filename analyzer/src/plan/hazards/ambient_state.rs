@@ -8,7 +8,7 @@ use crate::ir::{FunctionId, Node, StmtKind};
 use crate::plan::entry::{Entry, entry};
 use crate::plan::graph::{Use, UseKind};
 use crate::plan::pairs::Pair;
-use crate::plan::query::method_of;
+use crate::plan::query::{method_of, owner_name, text_of};
 use crate::plan::survey::Survey;
 use crate::symbols::{MethodId, Modifiers};
 
@@ -60,8 +60,13 @@ pub(super) fn check_twin(survey: &Survey, pair: &Pair) -> Verdict {
 fn writers<'a>(survey: &'a Survey) -> &'a FxHashSet<MethodId> {
     survey.memo.ambient_writers.get_or_init(|| {
         let direct: Vec<_> = survey.uses_named(WRITES).collect();
-        let restores =
-            |function| direct.iter().any(|used| used.function == function && is_in_finally(survey, used));
+        let is_undone = |write: &Use| {
+            let same = direct.iter().filter(|other| {
+                other.function == write.function && state_of(survey, other) == state_of(survey, write)
+            });
+            let in_finally: Vec<_> = same.map(|other| is_in_finally(survey, other)).collect();
+            in_finally.contains(&true) && in_finally.contains(&false)
+        };
         let lasts = |used: &Use| {
             matches!((used.kind, used.node), (UseKind::Call | UseKind::Hidden, Node::Expr(_)))
                 && !method_of(survey.program, used.function).modifiers.contains(Modifiers::ASYNC)
@@ -69,11 +74,27 @@ fn writers<'a>(survey: &'a Survey) -> &'a FxHashSet<MethodId> {
                     .tree(used.function.body)
                     .using_scope(survey.body(used.function), used.node)
                     .is_none()
-                && !restores(used.function)
         };
-        let starts = direct.iter().filter(|used| lasts(used)).map(|used| survey.method_id(used.function));
+        let starts = direct
+            .iter()
+            .filter(|used| lasts(used) && !is_undone(used))
+            .map(|used| survey.method_id(used.function));
         survey.graph.closure(starts, Direction::Incoming, lasts)
     })
+}
+
+/// What a write sets: the library's type, and of an `AsyncLocal` also the variable as it is written.
+fn state_of<'a>(survey: &'a Survey, write: &Use) -> (&'a str, &'a str) {
+    let owner = owner_name(survey.symbols, write.method);
+    let span = write.expr().map(|id| survey.body(write.function).exprs[id].span);
+    let code = span.map_or("", |span| &text_of(survey.program, write.function)[span.range()]);
+    match owner {
+        "System.Threading.AsyncLocal" => {
+            (owner, code.split_once(".Value").map_or(code, |(variable, _)| variable))
+        }
+        "System.Diagnostics.ActivitySource" => ("System.Diagnostics.Activity", ""),
+        _ => (owner, ""),
+    }
 }
 
 fn is_in_finally(survey: &Survey, used: &Use) -> bool {
@@ -99,6 +120,32 @@ mod tests {
             void SignIn() => Set(File.ReadAllText("a")); //= ambient-state
             void Borrow() {
                 try { user.Value = File.ReadAllText("a"); } //= converted
+                finally { user.Value = ""; }
+            }"#,
+        );
+    }
+
+    #[test]
+    fn a_finally_undoes_only_what_it_sets_again() {
+        check(
+            r#"
+            AsyncLocal<string> user = new(), tenant = new();
+            Other();
+            Late();
+            Helped();
+            void Set() => tenant.Value = "t";
+            void Other() {
+                tenant.Value = "t";
+                try { user.Value = File.ReadAllText("a"); } //= ambient-state
+                finally { user.Value = ""; }
+            }
+            void Late() {
+                try { File.ReadAllText("a"); } //= ambient-state
+                finally { user.Value = "u"; }
+            }
+            void Helped() {
+                Set();
+                try { user.Value = File.ReadAllText("a"); } //= ambient-state
                 finally { user.Value = ""; }
             }"#,
         );
