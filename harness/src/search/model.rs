@@ -50,7 +50,7 @@ impl<'a, S: Space, P: Fn(&S::Variant) -> f64> Model<'a, S, P> {
 
     /// Takes back the moves that gain next to nothing, the cheapest first.
     pub fn smallest(&mut self, mut variant: S::Variant) -> S::Variant {
-        let limit = self.ms(&variant) * SLACK;
+        let mut limit = self.ms(&variant) * SLACK;
         loop {
             let before = variant.clone();
             let mut sites: Vec<_> = (self.groups.iter().flatten())
@@ -58,8 +58,9 @@ impl<'a, S: Space, P: Fn(&S::Variant) -> f64> Model<'a, S, P> {
                 .collect();
             sites.sort_by(|a, b| a.0.total_cmp(&b.0));
             for (_, site) in sites {
-                if let Some((_, smaller)) = self.shrink(&variant, site).filter(|(ms, _)| *ms <= limit) {
-                    variant = smaller;
+                if let Some((ms, smaller)) = self.shrink(&variant, site).filter(|(ms, _)| *ms <= limit) {
+                    // What one move cost is no room for giving up another.
+                    (variant, limit) = (smaller, limit.min(ms * SLACK));
                 }
             }
             if variant == before {

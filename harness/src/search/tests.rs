@@ -163,3 +163,12 @@ fn the_model_leaves_local_optima_and_drops_useless_moves() {
     assert_eq!((&fastest[..14], fastest[15]), (&[1; 14][..], 1));
     assert_eq!(model.smallest(fastest), [&[1; 14][..], &[0, 0]].concat());
 }
+
+#[test]
+fn taking_back_a_harmful_move_keeps_the_good_one() {
+    let space = Machine::new(2, 0.0, 0, pairs_ms);
+    let groups = [vec![0], vec![1]];
+    let predict = |places: &Places| 100.0 + 10.0 * places[0] as f64 - 8.0 * places[1] as f64;
+    let mut model = Model::new(&space, predict, &groups, Instant::now() + Duration::from_secs(600));
+    assert_eq!(model.smallest(vec![1, 1]), [0, 1]);
+}
