@@ -56,7 +56,8 @@ impl Budget {
         self.left().map_or(usize::MAX, |left| (left.as_secs_f64() / pair) as usize)
     }
 
-    fn allows(&self, rig: &Rig, runs: u32) -> bool {
+    /// Whether the search can go on after this many launches.
+    pub fn allows(&self, rig: &Rig, runs: u32) -> bool {
         let reserve =
             rig.build_cost * CONFIRMATION_BUILDS + rig.launch_cost.usual() * (self.confirmation_runs + runs);
         self.left().map_or(self.exhaustive || rig.runs < USUAL_RUNS, |left| left > reserve + rig.whole_cost())

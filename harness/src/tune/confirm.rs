@@ -102,7 +102,7 @@ async fn run_pairs(lab: &mut Lab<'_>, champion: &Champion) -> Result<bool, Error
         lab.journal.run.confirmation.iter_mut().for_each(|all| all.pairs.push(Pair { original_ms, best_ms }));
         lab.journal.candidate(id).into_iter().for_each(|candidate| candidate.outcome = Outcome::Timed);
         if let Some(converted) = &champion.converted {
-            time_conversions(lab, converted).await?;
+            time_conversions(lab, converted, planned).await?;
         }
         lab.journal.checkpoint(lab.rig)?;
         lab.progress.step();
@@ -110,13 +110,24 @@ async fn run_pairs(lab: &mut Lab<'_>, champion: &Champion) -> Result<bool, Error
     Ok(true)
 }
 
-async fn time_conversions(lab: &mut Lab<'_>, Entrant { id, copy }: &Entrant) -> Result<(), Error> {
-    if !lab.has_failed(id)
-        && let Some(ms) = lab.launch(id, copy, Scope::Timed).await?
-    {
-        lab.journal.run.confirmation.iter_mut().for_each(|all| all.converted_ms.push(ms));
-        lab.journal.candidate(id).into_iter().for_each(|candidate| candidate.outcome = Outcome::Timed);
+/// The pairs come first: it is left out once they may need its time.
+async fn time_conversions(
+    lab: &mut Lab<'_>,
+    Entrant { id, copy }: &Entrant,
+    planned: usize,
+) -> Result<(), Error> {
+    if lab.has_failed(id) || lab.budget.pairs(lab.rig) <= 2 * planned {
+        return Ok(());
     }
+    let Some(ms) = lab.launch(id, copy, Scope::Timed).await? else {
+        lab.journal.run.confirmation.iter_mut().for_each(|all| all.converted_ms.clear());
+        lab.journal.note(
+            "The champion's conversions failed once with no await moved. Read that variant's log before you apply the patch.",
+        );
+        return Ok(());
+    };
+    lab.journal.run.confirmation.iter_mut().for_each(|all| all.converted_ms.push(ms));
+    lab.journal.candidate(id).into_iter().for_each(|candidate| candidate.outcome = Outcome::Timed);
     Ok(())
 }
 

@@ -13,7 +13,7 @@ use crate::results::{Call, Share, Strategy, Timelines};
 use crate::search::Model;
 use crate::trace::{Forecast, Trace};
 
-/// For finding the fastest variant, and again for each shrinking of it.
+/// For each of finding the fastest variant and shrinking it.
 const THINKING: Duration = Duration::from_secs(8);
 /// Smaller differences between prediction and measurement mean nothing.
 const AGREEMENT: f64 = 0.03;
@@ -28,10 +28,13 @@ pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Var
     lab.progress.phase("Simulating", 1);
     // The latest awaits may choke a server that copes with fewer calls at once, so the hopeful forecast leads.
     let [hope, predict] = [&[][..], &survey.crowded].map(|crowded| predictor(analysis, survey, crowded));
-    let model = |predict| Model::new(analysis, predict, groups, Instant::now() + THINKING);
-    let fastest = model(&hope).fastest(unmoved.clone(), &mut lab.rng);
-    let smallest = model(&hope).smallest(fastest.clone());
-    let lean = model(&predict).smallest(smallest.clone());
+    let fastest =
+        Model::new(analysis, &hope, groups, Instant::now() + THINKING).fastest(unmoved.clone(), &mut lab.rng);
+    let deadline = Instant::now() + THINKING;
+    let shrink =
+        |predict, start: &Variant| Model::new(analysis, predict, groups, deadline).smallest(start.clone());
+    let smallest = shrink(&hope, &fastest);
+    let lean = if survey.crowded.is_empty() { smallest.clone() } else { shrink(&predict, &smallest) };
     let mut shortlist = Vec::new();
     for variant in [&smallest, &lean, &fastest, latest, unmoved] {
         shortlist.extend((!shortlist.contains(variant)).then(|| variant.clone()));
@@ -42,7 +45,7 @@ pub(super) async fn search(lab: &mut Lab<'_>, survey: &Survey) -> Result<Vec<Var
             .note("Measurement contradicted the simulation, so the search went on by measurement alone.");
         ranked = strategy::by_measurement(lab, ranked, groups).await?;
     }
-    ranked.retain(|variant| !lab.changes_nothing(variant));
+    ranked.retain(|variant| !lab.changes_nothing(variant) && !lab.has_failed(&analysis.id(variant)));
     for variant in &ranked {
         record(lab, variant, predict(variant));
     }

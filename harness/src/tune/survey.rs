@@ -16,6 +16,8 @@ use crate::trace::Trace;
 /// The median of three predictions is not moved by one disturbed run.
 const FEWEST_TRACES: usize = 3;
 const MOST_TRACES: usize = 10;
+/// Further traces leave time to screen a short list.
+const SCREENING_RUNS: u32 = 20;
 
 pub(super) struct Survey {
     /// Every conversion that compiles, and no await moved.
@@ -44,9 +46,9 @@ pub(super) async fn take(lab: &mut Lab<'_>) -> Result<Option<Survey>, Error> {
     let Some((warm_up, tests)) = trace_unmoved(lab, &board, &unmoved).await? else { return Ok(None) };
     list_unmeasured(lab, &board.probes, &warm_up);
     time_only(lab, reaching_tests(&board.probes, &warm_up, &tests)).await?;
-    let wants_more = |lab: &Lab, last: &Trace| !last.reached.is_empty() && lab.budget.allows_search(lab.rig);
+    let has_awaits = !warm_up.reached.is_empty();
     let mut first = warm_up;
-    if wants_more(lab, &first) {
+    if has_awaits && lab.budget.allows_search(lab.rig) {
         let Some((trace, _)) = trace_unmoved(lab, &board, &unmoved).await? else { return Ok(None) };
         first = trace;
     }
@@ -54,11 +56,13 @@ pub(super) async fn take(lab: &mut Lab<'_>) -> Result<Option<Survey>, Error> {
     let latest = latest(analysis, &unmoved, &groups);
     let (mut traces, mut crowded) = (vec![first], Vec::new());
     // In turns, so that a drift in the machine's speed does not pass for a cost of overlapping.
-    while wants_more(lab, &traces[0]) {
-        if latest != unmoved {
+    for round in (1..=rounds).filter(|_| has_awaits) {
+        let is_spare = lab.budget.allows(lab.rig, SCREENING_RUNS);
+        if is_spare && latest != unmoved {
             crowded.extend(trace_latest(lab, &board, &latest).await?);
         }
-        if traces.len() == rounds || !wants_more(lab, &traces[0]) {
+        let is_needed = round < FEWEST_TRACES && lab.budget.allows_search(lab.rig);
+        if round == rounds || !(is_spare || is_needed) {
             break;
         }
         let Some((trace, _)) = trace_unmoved(lab, &board, &unmoved).await? else { return Ok(None) };
